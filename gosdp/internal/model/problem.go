@@ -1,0 +1,140 @@
+// Package model holds a problem and its solution in the one form that the
+// rewrites, the planner and the loop share:
+//
+//	minimise C•X + offset  subject to  A_p•X = b_p,  X in the cone
+//	maximise b'y + offset  subject to  S = C - Σ y_p A_p in the dual cone
+//
+// Problems are immutable. They share slices with each other and with the caller.
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+)
+
+// Cone is the kind of a block.
+type Cone int
+
+// The cones. The values are part of the C ABI.
+const (
+	PSD Cone = iota
+	Nonnegative
+	SecondOrder
+	Free
+)
+
+func (c Cone) String() string {
+	if c < PSD || c > Free {
+		return fmt.Sprintf("Cone(%d)", int(c))
+	}
+	return [...]string{"PSD", "Nonnegative", "SecondOrder", "Free"}[c]
+}
+
+// Objective is the Constraint of an entry of C.
+const Objective = -1
+
+// Entry is one coefficient. In a PSD block it stands for both (Row, Col) and
+// (Col, Row); in a vector block Row and Col both hold the index.
+type Entry struct {
+	Constraint int32
+	Row, Col   int32
+	Value      float64
+}
+
+// Multiplicity is how many times the entry counts in an inner product.
+func (e Entry) Multiplicity() float64 {
+	if e.Row == e.Col {
+		return 1
+	}
+	return 2
+}
+
+// RankOne is the term Weight·vv' of a constraint, for a sparse vector v.
+type RankOne struct {
+	Constraint int32
+	Weight     float64
+	Index      []int32
+	Value      []float64
+}
+
+// Block is the data of one cone. C and A are canonical: Row ≤ Col, sorted by
+// (Constraint, Row, Col), with no repeats and no zeros. RankOnes are sorted by
+// Constraint, have ascending indices, and add to the entries of A.
+type Block struct {
+	Cone     Cone
+	Size     int
+	C, A     []Entry
+	RankOnes []RankOne
+}
+
+// Problem is a conic program in the form of the package comment.
+type Problem struct {
+	Blocks []Block
+	B      []float64
+	Offset float64
+}
+
+// CompareEntries orders entries by (Constraint, Row, Col).
+func CompareEntries(a, b Entry) int {
+	if a.Constraint != b.Constraint {
+		return cmp.Compare(a.Constraint, b.Constraint)
+	}
+	if a.Row != b.Row {
+		return cmp.Compare(a.Row, b.Row)
+	}
+	return cmp.Compare(a.Col, b.Col)
+}
+
+// Canonical makes entries canonical in place, adding up repeats.
+func Canonical(entries []Entry) []Entry {
+	for k := range entries {
+		if e := &entries[k]; e.Row > e.Col {
+			e.Row, e.Col = e.Col, e.Row
+		}
+	}
+	slices.SortFunc(entries, CompareEntries)
+	out := entries[:0]
+	for _, e := range entries {
+		if last := len(out) - 1; last >= 0 && CompareEntries(out[last], e) == 0 {
+			out[last].Value += e.Value
+		} else {
+			out = append(out, e)
+		}
+	}
+	return slices.DeleteFunc(out, func(e Entry) bool { return e.Value == 0 })
+}
+
+// Part is what one constraint holds in one block.
+type Part struct {
+	Constraint int32
+	Entries    []Entry
+	RankOnes   []RankOne
+}
+
+// Parts yields, in ascending order, the constraints that touch the block.
+func (b *Block) Parts() iter.Seq[Part] {
+	return func(yield func(Part) bool) {
+		entries, terms := b.A, b.RankOnes
+		for len(entries)+len(terms) > 0 {
+			var p int32
+			if len(terms) == 0 || len(entries) > 0 && entries[0].Constraint < terms[0].Constraint {
+				p = entries[0].Constraint
+			} else {
+				p = terms[0].Constraint
+			}
+			e, t := 0, 0
+			for e < len(entries) && entries[e].Constraint == p {
+				e++
+			}
+			for t < len(terms) && terms[t].Constraint == p {
+				t++
+			}
+			if !yield(Part{p, entries[:e:e], terms[:t:t]}) {
+				return
+			}
+			entries, terms = entries[e:], terms[t:]
+		}
+	}
+}

@@ -1,0 +1,49 @@
+package par
+
+// Arena is a stack of temporary floats. It grows to its high-water mark and
+// from then on allocates nothing:
+//
+//	defer arena.Release(arena.Mark())
+//	work := arena.Take(n)
+type Arena struct {
+	chunks [][]float64
+	top    Mark
+}
+
+// Mark is a position in an Arena.
+type Mark struct{ chunk, used int }
+
+const (
+	leastChunk = 1 << 12
+	cacheLine  = 8 // floats
+)
+
+// Mark returns the position that Release goes back to.
+func (a *Arena) Mark() Mark { return a.top }
+
+// Release frees all that was taken since the mark.
+func (a *Arena) Release(m Mark) { a.top = m }
+
+// Take returns n floats of arbitrary content.
+func (a *Arena) Take(n int) []float64 {
+	padded := (n + cacheLine - 1) &^ (cacheLine - 1)
+	if a.top.used > 0 && a.top.used+padded > len(a.chunks[a.top.chunk]) {
+		a.top = Mark{a.top.chunk + 1, 0}
+	}
+	if a.top.chunk == len(a.chunks) {
+		a.chunks = append(a.chunks, nil)
+	}
+	if padded > len(a.chunks[a.top.chunk]) {
+		a.chunks[a.top.chunk] = make([]float64, max(padded, leastChunk))
+	}
+	out := a.chunks[a.top.chunk][a.top.used:][:n:n]
+	a.top.used += padded
+	return out
+}
+
+// Zeros is Take, cleared.
+func (a *Arena) Zeros(n int) []float64 {
+	out := a.Take(n)
+	clear(out)
+	return out
+}

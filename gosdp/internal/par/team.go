@@ -1,0 +1,190 @@
+// Package par runs the parallel loops of a solve on a fixed team of goroutines.
+// Loops allocate nothing, can be cancelled, and hand a worker's panic to the caller.
+package par
+
+import (
+	"fmt"
+	"reflect"
+	"runtime"
+	"runtime/debug"
+	"sync/atomic"
+)
+
+// spins is how often an idle worker polls before it sleeps. Loops follow each
+// other within microseconds, and waking a thread costs about fifty.
+const spins = 1 << 18
+
+// Team is the right to use some threads. The body of a parallel loop gets a
+// team of one, so nested loops run serially.
+type Team struct {
+	id      int
+	stop    *atomic.Bool
+	self    *Team // the team of one that the owner lends to loop bodies
+	workers []*worker
+	loops   map[reflect.Type]any // one reusable *loop[A] for each argument type
+	current atomic.Pointer[round]
+	scratch Arena
+}
+
+type worker struct {
+	team   Team
+	asleep atomic.Bool
+	wake   chan struct{}
+}
+
+// round is the untyped part of a running loop.
+type round struct {
+	left    atomic.Int64 // indices not yet claimed
+	pending atomic.Int64 // indices not yet finished
+	count   int
+	run     func(w *Team, i int)
+	failure atomic.Pointer[string]
+}
+
+type loop[A any] struct {
+	round
+	args A
+	body func(A, *Team, int)
+}
+
+// Serial returns a team of one that is never cancelled and needs no Close.
+func Serial() *Team { return New(1, new(atomic.Bool)) }
+
+// New starts a team. Once stop is true, loops skip their remaining indices, so
+// whatever was being computed is garbage and the caller must discard it.
+func New(threads int, stop *atomic.Bool) *Team {
+	t := &Team{stop: stop}
+	if threads > 1 {
+		t.self, t.loops = &Team{stop: stop}, map[reflect.Type]any{}
+	}
+	for id := 1; id < threads; id++ {
+		t.workers = append(t.workers, &worker{team: Team{id: id, stop: stop}})
+	}
+	return t
+}
+
+// Close ends the team's goroutines.
+func (t *Team) Close() {
+	for _, w := range t.workers {
+		if w.wake != nil {
+			close(w.wake)
+		}
+	}
+	t.current.Store(nil)
+	t.workers = nil
+}
+
+// Threads is the size of the team.
+func (t *Team) Threads() int { return len(t.workers) + 1 }
+
+// ID tells the members of a team apart, from 0, for indexing workspaces.
+func (t *Team) ID() int { return t.id }
+
+// Stopped reports whether the work has been cancelled.
+func (t *Team) Stopped() bool { return t.stop.Load() }
+
+// Scratch is this member's stack of temporary storage.
+func (t *Team) Scratch() *Arena { return &t.scratch }
+
+// Alone returns the caller's team of one, for work too small to share.
+func (t *Team) Alone() *Team {
+	if t.self == nil {
+		return t
+	}
+	return t.self
+}
+
+// For calls body(args, member, i) for each i below n, in any order. To allocate
+// nothing, body must capture no variable: what it needs travels in args.
+func For[A any](t *Team, n int, args A, body func(args A, member *Team, i int)) {
+	if len(t.workers) == 0 || n <= 1 {
+		for i := 0; i < n && !t.Stopped(); i++ {
+			body(args, t, i)
+		}
+		return
+	}
+	l, ok := t.loops[reflect.TypeFor[*A]()].(*loop[A])
+	if !ok {
+		l = newLoop[A](t)
+	}
+	l.args, l.body = args, body
+	t.share(&l.round, n)
+	var none A
+	l.args = none // do not keep the caller's arrays alive
+}
+
+func newLoop[A any](t *Team) *loop[A] {
+	l := new(loop[A])
+	l.run = func(w *Team, i int) { l.body(l.args, w, i) }
+	t.loops[reflect.TypeFor[*A]()] = l
+	return l
+}
+
+func (t *Team) share(r *round, n int) {
+	r.count = n
+	r.pending.Store(int64(n))
+	r.left.Store(int64(n))
+	t.current.Store(r)
+	for _, w := range t.workers[:min(n-1, len(t.workers))] {
+		if w.wake == nil {
+			w.wake = make(chan struct{}, 1)
+			go w.serve(t)
+		} else if w.asleep.CompareAndSwap(true, false) {
+			w.wake <- struct{}{}
+		}
+	}
+	r.drain(t.self)
+	for spin := 0; r.pending.Load() > 0; spin++ {
+		if spin > spins {
+			runtime.Gosched()
+		}
+	}
+	if failure := r.failure.Swap(nil); failure != nil {
+		panic(*failure)
+	}
+}
+
+func (w *worker) serve(t *Team) {
+	for {
+		for spin := 0; spin < spins; spin++ {
+			if r := t.current.Load(); r != nil && r.left.Load() > 0 {
+				r.drain(&w.team)
+				spin = 0
+			}
+		}
+		// A loop that starts just now runs without this worker, which is harmless.
+		w.asleep.Store(true)
+		if _, open := <-w.wake; !open {
+			return
+		}
+	}
+}
+
+func (r *round) drain(w *Team) {
+	for {
+		left := r.left.Load()
+		if left <= 0 {
+			return
+		}
+		if r.left.CompareAndSwap(left, left-1) {
+			r.runOne(w, r.count-int(left))
+		}
+	}
+}
+
+func (r *round) runOne(w *Team, i int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			r.fail(cause)
+		}
+		r.pending.Add(-1)
+	}()
+	if !w.Stopped() {
+		r.run(w, i)
+	}
+}
+
+func (r *round) fail(cause any) {
+	failure := fmt.Sprintf("%v\n%s", cause, debug.Stack())
+	r.failure.Store(&failure)
+}

@@ -1,0 +1,34 @@
+// Package rewrite turns a problem into an equivalent one that is cheaper or
+// better posed. Each rewrite returns a Step, or nil where it has nothing to do,
+// and leaves its input unchanged.
+package rewrite
+
+import (
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+)
+
+// Step is one applied rewrite.
+type Step struct {
+	// Name says what was done, in words for the user.
+	Name string
+	// Problem is the rewritten problem. Its objective, offset included, is that
+	// of the input, negated if Dualised.
+	Problem *model.Problem
+	// Dualised says that the primal and the dual have changed places.
+	Dualised bool
+	// Undo maps a point or a certificate of Problem to one of the input. It may
+	// be called many times, and does not change its argument.
+	Undo func(*par.Team, *model.Solution) *model.Solution
+}
+
+// Chain is a sequence of steps, each applied to the problem of the one before.
+type Chain []*Step
+
+// Undo maps a solution of the last problem to one of the original.
+func (c Chain) Undo(team *par.Team, s *model.Solution) *model.Solution {
+	for k := len(c) - 1; k >= 0; k-- {
+		s = c[k].Undo(team, s)
+	}
+	return s
+}

@@ -1,0 +1,104 @@
+package gosdp
+
+import "fmt"
+
+// Status says how a solve ended.
+type Status string
+
+const (
+	// Optimal means that all errors are within Tol.
+	Optimal Status = "optimal"
+	// NearOptimal means that progress ended with all errors within 1e-4.
+	NearOptimal Status = "near_optimal"
+	// PrimalInfeasible means that Y proves that no X is feasible.
+	PrimalInfeasible Status = "primal_infeasible"
+	// DualInfeasible means that X proves that no y is feasible.
+	DualInfeasible Status = "dual_infeasible"
+	// IterationLimit means that MaxIterations was reached.
+	IterationLimit Status = "iteration_limit"
+	// TimeLimit means that Options.TimeLimit was reached.
+	TimeLimit Status = "time_limit"
+	// Stopped means that the callback or an Interrupt ended the solve.
+	Stopped Status = "stopped"
+	// NumericalError means that progress ended with an error above 1e-4.
+	NumericalError Status = "numerical_error"
+)
+
+// Iteration is the state after one step, as the loop estimates it.
+type Iteration struct {
+	// Number counts from 1.
+	Number                         int
+	PrimalObjective, DualObjective float64
+	// The infeasibilities and the gap are relative, as in the DIMACS errors.
+	PrimalInfeasibility, DualInfeasibility, Gap float64
+	PrimalStep, DualStep                        float64
+	// Seconds have passed since Solve was called.
+	Seconds float64
+}
+
+// BlockResult is X of one block: Matrix for a PSD block, Vector for the others.
+type BlockResult struct {
+	Matrix *Matrix
+	Vector []float64
+}
+
+// Result is the best point found, or a certificate of infeasibility.
+//
+// With PrimalInfeasible, X is zero, Y is scaled to b'y = 1 (-1 with Maximize),
+// and S without its C term is in the dual cone. With DualInfeasible, Y is zero,
+// A_p•X = 0, and X is scaled to C•X = -1 (1 with Maximize). Both objectives are
+// then the infinity that the certificate implies.
+type Result struct {
+	Status Status
+	// Message says why the solve stopped and, if it fell short, what to try.
+	Message                        string
+	PrimalObjective, DualObjective float64
+	Y                              []float64
+	Blocks                         []BlockResult
+	// Errors are the six DIMACS measures on the caller's data; for a
+	// certificate, its residual and cone violation, in the same places. An error
+	// that a stop left no time to measure is NaN.
+	Errors     []float64
+	Iterations int
+	// Method is the one that ran.
+	Method Method
+	// Backend names the dense kernels, such as "openblas+avx512" or "gonum".
+	Backend string
+	Seconds float64
+	History []Iteration
+}
+
+// InputError reports a problem or an option that is not valid.
+type InputError struct{ Message string }
+
+func (e *InputError) Error() string { return e.Message }
+
+// MemoryError reports work that would not fit. It is returned before the work starts.
+type MemoryError struct {
+	// Needed and Limit are in bytes.
+	Needed, Limit int64
+	// Task names the work.
+	Task string
+	// Alternative is a method that would fit, or empty.
+	Alternative Method
+}
+
+func (e *MemoryError) Error() string {
+	text := fmt.Sprintf("%s needs about %s of memory, and the limit is %s",
+		e.Task, formatBytes(e.Needed), formatBytes(e.Limit))
+	if e.Alternative != "" {
+		text += fmt.Sprintf("; method %q would fit", e.Alternative)
+	}
+	return text
+}
+
+func formatBytes(n int64) string {
+	size, unit := float64(n), "bytes"
+	for _, larger := range []string{"kB", "MB", "GB", "TB", "PB"} {
+		if size < 999.5 {
+			break
+		}
+		size, unit = size/1000, larger
+	}
+	return fmt.Sprintf("%.3g %s", size, unit)
+}
