@@ -1,0 +1,121 @@
+package sdpa
+
+import (
+	"bytes"
+	"fmt"
+
+	"gosdp/gosdp"
+)
+
+// fields are the whole numbers of an entry line, as the file counts them.
+type fields struct{ matrix, block, row, col int64 }
+
+func (f fields) entry(value float64) gosdp.Entry {
+	return gosdp.Entry{Constraint: int32(f.matrix - 1), Row: int32(f.row - 1), Col: int32(f.col - 1), Value: value}
+}
+
+func (h *header) admits(f fields) bool {
+	if uint64(f.matrix) > uint64(len(h.b)) || uint64(f.block-1) >= uint64(len(h.sizes)) {
+		return false
+	}
+	size := h.sizes[f.block-1]
+	if size < 0 {
+		return f.row == f.col && uint64(f.row-1) < uint64(-size)
+	}
+	return max(uint64(f.row-1), uint64(f.col-1)) < uint64(size)
+}
+
+// objection says why the header does not admit an entry.
+func (h *header) objection(f fields) string {
+	switch {
+	case f.matrix < 0 || f.matrix > int64(len(h.b)):
+		return fmt.Sprintf("matrix %d is outside 0 to %d", f.matrix, len(h.b))
+	case f.block < 1 || f.block > int64(len(h.sizes)):
+		return fmt.Sprintf("block %d is outside 1 to %d", f.block, len(h.sizes))
+	case h.sizes[f.block-1] < 0 && f.row != f.col:
+		return fmt.Sprintf("entry (%d, %d) is off the diagonal of block %d, which is diagonal", f.row, f.col, f.block)
+	}
+	return fmt.Sprintf("entry (%d, %d) is outside block %d, whose rows are 1 to %d", f.row, f.col, f.block, h.order(int(f.block-1)))
+}
+
+// readEntry reads the next entry in any spelling, with the rest of its line. It
+// returns false at the end and after an error.
+func readEntry(s *scanner, h *header) (f fields, value float64, ok bool) {
+	const shape = "an entry is five numbers (matrix, block, row, column, value)"
+	word := s.anyWord()
+	if word == nil {
+		return f, 0, false
+	}
+	var whole [4]int64
+	for k := range 5 {
+		if word == nil {
+			s.fail("%s, and this line has only %d", shape, k)
+		} else if k == len(whole) {
+			if value, ok = parseNumber(word); !ok {
+				s.fail("the value %s is not a finite number", quote(word))
+			}
+		} else if whole[k], ok = parseWhole(word); !ok {
+			s.fail("%s, and %s is not a whole number", shape, quote(word))
+		}
+		word = s.word()
+	}
+	if word != nil {
+		s.fail("%s, and this line goes on with %s", shape, quote(word))
+	}
+	if f = (fields{whole[0], whole[1], whole[2], whole[3]}); !h.admits(f) {
+		s.fail("%s", h.objection(f))
+	}
+	s.nextLine()
+	return f, value, s.err == nil
+}
+
+// readPlainEntries is the fast path. It takes the buffered lines that are just five
+// valid numbers, and leaves any other, with every complaint, to readEntry.
+func readPlainEntries(s *scanner, h *header, into table) (count int) {
+	text := s.unread[:bytes.LastIndexByte(s.unread, '\n')+1]
+	done := 0
+	for ; done < len(text) && count < len(into.entries); count++ {
+		var f fields
+		i := skipBlanks(text, done)
+		f.matrix, i = scanIndex(text, i)
+		f.block, i = scanIndex(text, i)
+		f.row, i = scanIndex(text, i)
+		f.col, i = scanIndex(text, i)
+		if !h.admits(f) {
+			break
+		}
+		value, end := scanDecimal(text, i)
+		if end == i {
+			break
+		}
+		if text[end] != '\n' {
+			if end = skipBlanks(text, end); text[end] != '\n' {
+				break
+			}
+		}
+		into.set(count, f, value)
+		done = end + 1
+	}
+	s.unread, s.line = s.unread[done:], s.line+count
+	return count
+}
+
+func skipBlanks(text []byte, i int) int {
+	for classes[text[i]] == blank {
+		i++
+	}
+	return i
+}
+
+// scanIndex reads one to nine digits and the blanks after them, or returns -1.
+func scanIndex(text []byte, start int) (value int64, end int) {
+	for end = start; text[end]-'0' <= 9; end++ {
+		value = 10*value + int64(text[end]-'0')
+	}
+	if uint(end-start-1) >= 9 || classes[text[end]] != blank {
+		return -1, start
+	}
+	for end++; classes[text[end]] == blank; end++ {
+	}
+	return value, end
+}

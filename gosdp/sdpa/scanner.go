@@ -1,0 +1,188 @@
+package sdpa
+
+import (
+	"bytes"
+	"io"
+	"regexp"
+	"strconv"
+)
+
+const (
+	bufferSize = 64 << 10
+	maxWord    = 2000 // room for the exact decimal expansion of any float64
+)
+
+var newline = []byte{'\n'}
+
+// The classes of bytes. Punctuation separates numbers as blanks do.
+const (
+	letter = iota
+	blank
+	opening
+	closing
+	lineEnd
+	commentMark // at the start of a word
+	labelMark   // ends a word and starts another, as in "3=mDIM"
+)
+
+var classes = [256]uint8{
+	' ': blank, '\t': blank, '\r': blank, '\v': blank, '\f': blank, ',': blank, ';': blank,
+	'\x1a': blank, // ends DOS files
+	'{':    opening, '(': opening, '[': opening,
+	'}': closing, ')': closing, ']': closing,
+	'\n': lineEnd,
+	'"':  commentMark, '*': commentMark, '#': commentMark, '%': commentMark,
+	'=': labelMark,
+}
+
+// place is a point in the text.
+type place struct {
+	offset int64
+	line   int
+}
+
+// scanner splits a stretch of the text into words. After its first error it
+// finds no more words, and keeps that error.
+type scanner struct {
+	text     text
+	buffer   []byte
+	unread   []byte // the tail of buffer
+	next     int64  // the offset after unread
+	end      int64
+	line     int
+	lastLine int // of the latest word
+	depth    int // brackets opened and not closed
+	err      error
+}
+
+func newScanner(t text, from place, end int64, buffer []byte) *scanner {
+	return &scanner{text: t, buffer: buffer, next: from.offset, end: end, line: from.line, lastLine: max(1, from.line-1)}
+}
+
+func (s *scanner) place() place { return place{s.next - int64(len(s.unread)), s.line} }
+
+// fail records an error at the latest word, and returns the first one recorded.
+func (s *scanner) fail(format string, args ...any) error {
+	if s.err == nil {
+		s.err = refuseLine(s.lastLine, format, args...)
+	}
+	s.unread = nil
+	return s.err
+}
+
+// fill reads more text, and reports whether there was any.
+func (s *scanner) fill() bool {
+	if s.err != nil || s.next == s.end {
+		return false
+	}
+	kept := copy(s.buffer, s.unread)
+	room := s.buffer[kept:]
+	n, err := s.text.ReadAt(room[:min(int64(len(room)), s.end-s.next)], s.next)
+	s.next, s.unread = s.next+int64(n), s.buffer[:kept+n]
+	if err == io.EOF {
+		s.end = s.next
+	} else if err != nil {
+		s.err, s.unread = err, nil
+		return false
+	}
+	return n > 0
+}
+
+// word returns the next word on this line, or nil. It is valid until the next call.
+func (s *scanner) word() []byte {
+	for len(s.unread) > 0 || s.fill() {
+		switch classes[s.unread[0]] {
+		case letter, labelMark:
+			return s.takeWord()
+		case commentMark:
+			s.skipComment()
+			return nil
+		case lineEnd:
+			return nil
+		case opening:
+			s.depth++
+		case closing:
+			s.depth--
+		}
+		s.unread = s.unread[1:]
+	}
+	return nil
+}
+
+// anyWord returns the next word on this or a later line, or nil at the end.
+func (s *scanner) anyWord() []byte {
+	for {
+		if w := s.word(); w != nil || !s.nextLine() {
+			return w
+		}
+	}
+}
+
+func (s *scanner) takeWord() []byte {
+	s.lookAhead()
+	s.lastLine = s.line
+	n := 1
+	for n < len(s.unread) && (classes[s.unread[n]] == letter || classes[s.unread[n]] == commentMark) {
+		n++
+	}
+	if s.err != nil {
+		return nil
+	}
+	w := s.unread[:n]
+	if n >= maxWord {
+		s.fail("%s is too long to be a number; is this an SDPA file?", quote(w))
+		return nil
+	}
+	s.unread = s.unread[n:]
+	return w
+}
+
+func (s *scanner) lookAhead() {
+	if len(s.unread) < maxWord {
+		s.fill()
+	}
+}
+
+// sideConditions matches the comments that open a section of integer variables or
+// of blocks of rank one.
+var sideConditions = regexp.MustCompile(`^\*(?:(INTEGER|RANK1)\b|[ \t]*((?i)integer|rank1)[\s\d*,;]*$)`)
+
+func (s *scanner) skipComment() {
+	s.lookAhead()
+	comment, _, _ := bytes.Cut(s.unread, newline)
+	if match := sideConditions.FindSubmatch(comment); match != nil {
+		s.lastLine = s.line
+		s.fail("gosdp cannot enforce the *%s%s section; delete the section to solve the relaxation without it", match[1], match[2])
+	}
+	s.skipToLineEnd()
+}
+
+func (s *scanner) skipToLineEnd() bool {
+	for len(s.unread) > 0 || s.fill() {
+		if k := bytes.IndexByte(s.unread, '\n'); k >= 0 {
+			s.unread = s.unread[k:]
+			return true
+		}
+		s.unread = nil
+	}
+	return false
+}
+
+// nextLine drops the rest of this line, and reports whether it had a line end.
+func (s *scanner) nextLine() bool {
+	if !s.skipToLineEnd() {
+		return false
+	}
+	s.unread = s.unread[1:]
+	s.line++
+	return true
+}
+
+// quote makes a word fit for a message, whatever bytes it holds.
+func quote(word []byte) string {
+	const most = 24
+	if len(word) > most {
+		return strconv.QuoteToASCII(string(word[:most])) + "..."
+	}
+	return strconv.QuoteToASCII(string(word))
+}

@@ -1,0 +1,163 @@
+package sdpa
+
+import (
+	"math"
+	"slices"
+	"unsafe"
+
+	"gosdp/gosdp"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+)
+
+const (
+	entrySize  = int64(unsafe.Sizeof(gosdp.Entry{}))
+	maxEntries = math.MaxInt32
+)
+
+// table is entries in the order of the file. The problem's blocks end up as
+// slices of it: all rearranging is done in place.
+type table struct {
+	entries []gosdp.Entry
+	blocks  []int32 // of each entry, from 0; nil if the problem has only one
+}
+
+func newTable(length, blocks int) (table, error) {
+	if length >= maxEntries {
+		return table{}, refuse("the file has %d lines of entries, and the limit is %d", length, maxEntries)
+	}
+	if err := reserve(int64(length)*(entrySize+4), reading); err != nil {
+		return table{}, err
+	}
+	t := table{entries: make([]gosdp.Entry, length)}
+	if blocks > 1 {
+		t.blocks = make([]int32, length)
+	}
+	return t, nil
+}
+
+func (t table) slice(from, to int) table {
+	t.entries = t.entries[from:to]
+	if t.blocks != nil {
+		t.blocks = t.blocks[from:to]
+	}
+	return t
+}
+
+func (t *table) set(k int, f fields, value float64) {
+	t.entries[k] = f.entry(value)
+	if t.blocks != nil {
+		t.blocks[k] = int32(f.block - 1)
+	}
+}
+
+func (t table) block(k int) int {
+	if t.blocks == nil {
+		return 0
+	}
+	return int(t.blocks[k])
+}
+
+// moveTo makes part, a slice of t, start at k.
+func (t table) moveTo(k int, part table) {
+	if len(part.entries) == 0 || &t.entries[k] == &part.entries[0] {
+		return
+	}
+	copy(t.entries[k:], part.entries)
+	if t.blocks != nil {
+		copy(t.blocks[k:], part.blocks)
+	}
+}
+
+// distribute gives each block its canonical entries, or returns a position that is repeated.
+func (t table) distribute(team *par.Team, blocks []gosdp.Block) *fields {
+	ends, from := t.groupByBlock(len(blocks)), int32(0)
+	for k, to := range ends {
+		entries, repeat := canonical(team, t.entries[from:to])
+		if repeat != nil {
+			return &fields{int64(repeat.Constraint) + 1, int64(k) + 1, int64(repeat.Row) + 1, int64(repeat.Col) + 1}
+		}
+		blocks[k].Entries, from = slices.Clip(entries), to
+	}
+	return nil
+}
+
+// groupByBlock sorts the entries by block, stably, and returns where each block ends.
+func (t table) groupByBlock(count int) []int32 {
+	if t.blocks == nil {
+		return []int32{int32(len(t.entries))}
+	}
+	next := make([]int32, count+1)
+	for _, block := range t.blocks {
+		next[block+1]++
+	}
+	for k := range count {
+		next[k+1] += next[k]
+	}
+	target := t.blocks
+	for k, block := range t.blocks {
+		target[k] = next[block]
+		next[block]++
+	}
+	for k := range target { // follow each cycle of the permutation
+		moving := t.entries[k]
+		for to := target[k]; int(to) != k; to, target[to] = target[to], to {
+			moving, t.entries[to] = t.entries[to], moving
+		}
+		t.entries[k] = moving
+	}
+	return next[:count]
+}
+
+// canonical rearranges the entries of a block in place. It keeps one of an equal
+// mirrored pair, and stops at any other repeat.
+func canonical(team *par.Team, entries []gosdp.Entry) (kept []gosdp.Entry, repeat *gosdp.Entry) {
+	if isCanonical(entries) {
+		return entries, nil
+	}
+	// While they are sorted, the lowest bit of Col says which triangle held the entry.
+	for k := range entries {
+		if e := &entries[k]; e.Row > e.Col {
+			e.Row, e.Col = e.Col, e.Row<<1|1
+		} else {
+			e.Col <<= 1
+		}
+	}
+	sortEntries(team, entries)
+	kept = entries[:0]
+	previous := gosdp.Entry{Row: -1}
+	for _, marked := range entries {
+		e := marked
+		e.Col >>= 1
+		if e.Constraint == previous.Constraint && e.Row == previous.Row && e.Col == previous.Col>>1 {
+			if marked.Col == previous.Col || e.Value != previous.Value {
+				return nil, &gosdp.Entry{Constraint: e.Constraint, Row: e.Row, Col: e.Col}
+			}
+		} else if e.Value != 0 {
+			kept = append(kept, e)
+		}
+		previous = marked
+	}
+	return kept, nil
+}
+
+func isCanonical(entries []gosdp.Entry) bool {
+	previous := &gosdp.Entry{Constraint: gosdp.Objective - 1}
+	for k := range entries {
+		e := &entries[k]
+		if e.Row > e.Col || e.Value == 0 || !precedes(previous, e) {
+			return false
+		}
+		previous = e
+	}
+	return true
+}
+
+func precedes(a, b *gosdp.Entry) bool {
+	if a.Constraint != b.Constraint {
+		return a.Constraint < b.Constraint
+	}
+	return a.Row < b.Row || a.Row == b.Row && a.Col < b.Col
+}
+
+func sortEntries(_ *par.Team, entries []gosdp.Entry) { slices.SortFunc(entries, model.CompareEntries) }

@@ -1,0 +1,137 @@
+package sdpa
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gosdp/gosdp"
+	"gosdp/gosdp/internal/model"
+)
+
+// maxAddedEntries bounds what rewriting may add to a file: about 4 GB of text.
+const maxAddedEntries = 200_000_000
+
+// file is a problem in the terms of the format.
+type file struct {
+	header
+	entries         [][]gosdp.Entry // by block, canonical; they may be the caller's
+	negateObjective bool
+	notes           []string
+}
+
+func translate(p *gosdp.Problem) (*file, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	if err := checkGrowth(p); err != nil {
+		return nil, err
+	}
+	f := &file{header: header{b: p.B}, negateObjective: !p.Maximize}
+	if f.negateObjective {
+		f.note("The original minimises C.X. Here F0 = -C, so the objective and y have the opposite sign.")
+	}
+	for k, block := range p.Blocks {
+		size, entries := int32(block.Size), block.Entries
+		if !isCanonical(entries) || len(block.RankOnes) > 0 {
+			entries = multiplyOut(slices.Clone(entries), block.RankOnes)
+		}
+		switch block.Cone {
+		case gosdp.Nonnegative:
+			size = -size
+		case gosdp.Free:
+			size, entries = -2*size, splitFree(entries, size)
+			f.note("Block %d is (u, v), for the free vector u - v.", k+1)
+		case gosdp.SecondOrder:
+			entries = arrows(entries, size)
+			f.note("Block %d is Z, for the vector (trace Z, 2 Z[1,2], 2 Z[1,3], ...) in a second-order cone.", k+1)
+		}
+		for _, e := range entries {
+			if math.IsInf(e.Value, 0) || math.IsNaN(e.Value) {
+				return nil, refuse("block %d, constraint %d: entry (%d, %d) overflows when its terms are added up", k, e.Constraint, e.Row, e.Col)
+			}
+		}
+		f.sizes, f.entries = append(f.sizes, size), append(f.entries, entries)
+	}
+	return f, nil
+}
+
+func (f *file) note(format string, args ...any) {
+	f.notes = append(f.notes, fmt.Sprintf(format, args...))
+}
+
+// checkGrowth refuses a problem whose rewritten form would not be read back, or not fit.
+func checkGrowth(p *gosdp.Problem) error {
+	if len(p.Blocks) == 0 {
+		return refuse("an SDPA file cannot hold a problem with no blocks")
+	}
+	var size, added int64
+	for k, block := range p.Blocks {
+		size += int64(block.Size)
+		for _, term := range block.RankOnes {
+			n := int64(len(term.Index))
+			added = min(added+n*(n+1)/2, maxAddedEntries+1)
+		}
+		switch block.Cone {
+		case gosdp.Free:
+			size += int64(block.Size)
+		case gosdp.SecondOrder:
+			for _, e := range block.Entries {
+				if e.Row == 0 {
+					added += int64(block.Size)
+				}
+			}
+		}
+		if added > maxAddedEntries {
+			return refuse("block %d: an SDPA file has no low-rank terms or second-order cones, and writing them out would take more than %d entries", k, maxAddedEntries)
+		}
+	}
+	if size > gosdp.MaxSize {
+		return refuse("with each free variable split in two, the block sizes add up to more than the limit of %d", gosdp.MaxSize)
+	}
+	return reserve(added*entrySize, "writing out the low-rank terms and second-order cones")
+}
+
+// multiplyOut adds the terms to the entries, which it overwrites.
+func multiplyOut(entries []gosdp.Entry, terms []gosdp.RankOne) []gosdp.Entry {
+	products := 0
+	for _, term := range terms {
+		products += len(term.Index) * (len(term.Index) + 1) / 2
+	}
+	entries = slices.Grow(entries, products)
+	for _, term := range terms {
+		for a, row := range term.Index {
+			for b := a; b < len(term.Index); b++ {
+				value := term.Weight * term.Value[a] * term.Value[b]
+				entries = append(entries, gosdp.Entry{Constraint: term.Constraint, Row: row, Col: term.Index[b], Value: value})
+			}
+		}
+	}
+	return model.Canonical(entries)
+}
+
+// splitFree rewrites a'x as a'u - a'v.
+func splitFree(entries []gosdp.Entry, size int32) []gosdp.Entry {
+	split := make([]gosdp.Entry, 0, 2*len(entries))
+	for _, e := range entries {
+		split = append(split, e, gosdp.Entry{Constraint: e.Constraint, Row: e.Row + size, Col: e.Col + size, Value: -e.Value})
+	}
+	return model.Canonical(split)
+}
+
+// arrows rewrites each vector a as the matrix with a[0] along the diagonal and
+// a[1:] in the first row and column, which is PSD exactly when a[0] ≥ ‖a[1:]‖.
+func arrows(entries []gosdp.Entry, size int32) []gosdp.Entry {
+	var matrix []gosdp.Entry
+	for _, e := range entries {
+		if e.Row > 0 {
+			e.Row = 0
+			matrix = append(matrix, e)
+			continue
+		}
+		for i := range size {
+			matrix = append(matrix, gosdp.Entry{Constraint: e.Constraint, Row: i, Col: i, Value: e.Value})
+		}
+	}
+	return model.Canonical(matrix)
+}
