@@ -100,6 +100,7 @@ func requirePermutation(t *testing.T, order []int32, n int) {
 
 var orderings = map[string]func(Graph, func() bool) []int32{
 	"minimum degree": MinimumDegree,
+	"dissection":     NestedDissection,
 }
 
 func TestNewGraphDropsLoopsAndRepeats(t *testing.T) {
@@ -117,8 +118,8 @@ func TestNewGraphDropsLoopsAndRepeats(t *testing.T) {
 
 func TestTreeAndCountsMatchDenseElimination(t *testing.T) {
 	for name, ordering := range orderings {
-		for seed := range uint64(300) {
-			g := randomGraph(seed, 300)
+		for seed := range uint64(150) {
+			g := randomGraph(seed, 500)
 			order := ordering(g, nil)
 			requirePermutation(t, order, g.Size())
 			if !slices.Equal(order, ordering(g, nil)) {
@@ -135,7 +136,7 @@ func TestTreeAndCountsMatchDenseElimination(t *testing.T) {
 
 func TestBestIsPostorderedWithItsTreeAndCounts(t *testing.T) {
 	for seed := range uint64(100) {
-		g := randomGraph(seed, 300)
+		g := randomGraph(seed, 500)
 		order, parent, counts := Best(g, nil)
 		requirePermutation(t, order, g.Size())
 		wantParent, wantCounts := eliminateDensely(g, order)
@@ -163,6 +164,7 @@ func TestLargestCliques(t *testing.T) {
 		"K(400,600)":      {bipartite(400, 600), 401},
 		"lattice 10x1000": {lattice(10, 1000), 16},
 		"lattice 25x40":   {lattice(25, 40), 42},
+		"lattice 100x100": {lattice(100, 100), 155},
 	} {
 		if _, _, counts := Best(c.graph, nil); slices.Max(counts) > c.most {
 			t.Errorf("%s: largest clique %d, want at most %d", name, slices.Max(counts), c.most)

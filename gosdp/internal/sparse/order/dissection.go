@@ -1,0 +1,159 @@
+package order
+
+// leafSize is the number of vertices below which minimum degree takes over.
+const leafSize = 200
+
+// NestedDissection puts a small balanced separator last, after the two parts
+// that it leaves, and so on within each part. Dense vertices come last of all.
+func NestedDissection(g Graph, stopped func() bool) []int32 {
+	d := dissector{graph: g, local: filled(g.Size(), none), poll: poller{stopped: stopped}}
+	d.separator.poll = &d.poll
+	dense := denseVertices(g)
+	for _, v := range dense {
+		d.local[v] = leftOut
+	}
+	order := make([]int32, 0, g.Size())
+	for v, mark := range d.local {
+		if mark != leftOut {
+			order = append(order, int32(v))
+		}
+	}
+	d.dissect(order)
+	return append(order, dense...)
+}
+
+// leftOut marks a dense vertex in dissector.local.
+const leftOut = -2
+
+type dissector struct {
+	graph     Graph
+	local     []int32 // the number of each vertex in the current subgraph, or none
+	sub       Graph
+	buffer    []int32
+	separator separator
+	quotient  quotient
+	poll      poller
+}
+
+// dissect reorders the vertices of a part in place.
+func (d *dissector) dissect(part []int32) {
+	if d.poll.after(len(part)) {
+		return
+	}
+	if len(part) <= leafSize {
+		d.orderLeaf(part)
+		return
+	}
+	if ends := d.groupComponents(part); len(ends) > 1 {
+		begin := 0
+		for _, end := range ends {
+			d.dissect(part[begin:end])
+			begin = end
+		}
+		return
+	}
+	d.extract(part)
+	sides := d.separator.find(d.sub)
+	if d.poll.fired {
+		return
+	}
+	d.buffer = append(d.buffer[:0], part...)
+	var count [3]int
+	for _, s := range sides {
+		count[s]++
+	}
+	if min(count[0], count[1]) <= len(part)/32 { // nothing worth calling a separator
+		d.orderLeaf(part)
+		return
+	}
+	next := [3]int{0, count[0], count[0] + count[1]}
+	for k, s := range sides {
+		part[next[s]] = d.buffer[k]
+		next[s]++
+	}
+	d.dissect(part[:next[0]])
+	d.dissect(part[next[0]:next[1]])
+}
+
+func (d *dissector) number(part []int32) {
+	for k, v := range part {
+		d.local[v] = int32(k)
+	}
+}
+
+func (d *dissector) forget(part []int32) {
+	for _, v := range part {
+		d.local[v] = none
+	}
+}
+
+// groupComponents sorts a part by breadth-first search, and returns the end of
+// each connected component. Small components share a group, up to a leaf's size.
+func (d *dissector) groupComponents(part []int32) (ends []int) {
+	d.number(part)
+	found, begin := d.buffer[:0], 0
+	for _, root := range part {
+		if d.local[root] < 0 {
+			continue
+		}
+		first := len(found)
+		found, d.local[root] = append(found, root), none
+		for k := first; k < len(found); k++ {
+			for _, u := range d.graph.Neighbours(found[k]) {
+				if d.local[u] >= 0 {
+					found, d.local[u] = append(found, u), none
+				}
+			}
+		}
+		if first > begin && len(found)-begin > leafSize {
+			ends, begin = append(ends, first), first
+		}
+	}
+	copy(part, found)
+	d.buffer = found
+	return append(ends, len(part))
+}
+
+// extract sets sub to the graph that the vertices induce.
+func (d *dissector) extract(vertices []int32) {
+	d.number(vertices)
+	start, adjacent := append(d.sub.Start[:0], 0), d.sub.Adjacent[:0]
+	for _, v := range vertices {
+		for _, u := range d.graph.Neighbours(v) {
+			if k := d.local[u]; k >= 0 {
+				adjacent = append(adjacent, k)
+			}
+		}
+		start = append(start, len(adjacent))
+	}
+	d.sub = Graph{start, adjacent}
+	d.forget(vertices)
+}
+
+// orderLeaf orders a part by minimum degree. The degrees count its halo: the
+// neighbours in separators, which are eliminated later.
+func (d *dissector) orderLeaf(part []int32) {
+	d.number(part)
+	vertices := append(d.buffer[:0], part...)
+	for _, v := range part {
+		for _, u := range d.graph.Neighbours(v) {
+			if d.local[u] == none {
+				d.local[u], vertices = int32(len(vertices)), append(vertices, u)
+			}
+		}
+	}
+	withHalo := NewGraph(len(vertices), func(add func(i, j int32)) {
+		for k, v := range part {
+			for _, u := range d.graph.Neighbours(v) {
+				if d.local[u] > int32(k) {
+					add(int32(k), d.local[u])
+				}
+			}
+		}
+	})
+	d.forget(vertices)
+	for k, v := range d.quotient.eliminate(withHalo, len(part), nil, part[:0], &d.poll) {
+		part[k] = vertices[v]
+	}
+	d.buffer = vertices
+}

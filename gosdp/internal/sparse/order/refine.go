@@ -1,0 +1,163 @@
+package order
+
+// split is the weight of the two sides and of the separator.
+type split [3]int32
+
+// cost is the weight of the separator, raised as the sides go out of balance.
+func (s split) cost() float64 {
+	a, b := float64(s[0])+0.5, float64(s[1])+0.5
+	return (float64(s[between]) + 0.5) * (a + b) * (a + b) / (a * b)
+}
+
+func (s split) betterThan(other split) bool { return s.cost() < other.cost() }
+
+// refiner improves a separator in the manner of Fiduccia and Mattheyses. A pass
+// moves separator vertices to one side, which pulls their neighbours on the
+// other side into the separator, and then goes back to the best state it saw.
+type refiner struct {
+	*level
+	weights split
+	members []int32 // the separator at the start of a pass, then the vertices pulled in
+	moved   []int32
+	gains   gainHeap
+}
+
+func (r *refiner) refine(l *level, poll *poller) split {
+	r.level, r.weights, r.members = l, split{}, r.members[:0]
+	r.gains.place = resize(r.gains.place, l.Size())
+	for v, s := range l.sides {
+		r.weights[s] += l.weight[v]
+		if s == between {
+			r.members = append(r.members, int32(v))
+		}
+	}
+	var to side
+	if r.weights[1] < r.weights[0] {
+		to = 1
+	}
+	const mostPasses = 20
+	for pass, failures := 0, 0; pass < mostPasses && failures < 2 && !poll.fired; pass++ {
+		if failures++; r.pass(to, poll) {
+			failures = 0
+		}
+		to = 1 - to
+	}
+	return r.weights
+}
+
+// pass reports whether it found a better split.
+func (r *refiner) pass(to side, poll *poller) bool {
+	from := 1 - to
+	r.gains.items, r.moved = r.gains.items[:0], r.moved[:0]
+	for _, v := range r.members {
+		r.gains.push(v, r.gain(v, from))
+	}
+	best, bestMoves, bestMembers := r.weights, 0, len(r.members)
+	for patience := min(3*len(r.members), 300); len(r.gains.items) > 0 && len(r.moved) < bestMoves+patience; {
+		v := r.gains.pop()
+		r.moved = append(r.moved, v)
+		r.move(v, between, to)
+		for _, u := range r.Neighbours(v) {
+			if r.sides[u] == from {
+				r.pull(u, from)
+			}
+		}
+		if r.weights.betterThan(best) {
+			best, bestMoves, bestMembers = r.weights, len(r.moved), len(r.members)
+		}
+		if poll.after(len(r.Neighbours(v))) {
+			break
+		}
+	}
+
+	for _, v := range r.moved[bestMoves:] {
+		r.sides[v] = between
+	}
+	for _, v := range r.members[bestMembers:] {
+		r.sides[v] = from
+	}
+	kept := r.members[:0]
+	for _, v := range r.members[:bestMembers] {
+		if r.sides[v] == between {
+			kept = append(kept, v)
+		}
+	}
+	r.members, r.weights = kept, best
+	return bestMoves > 0
+}
+
+func (r *refiner) move(v int32, from, to side) {
+	r.sides[v] = to
+	r.weights[from] -= r.weight[v]
+	r.weights[to] += r.weight[v]
+}
+
+// gain is the weight that the separator loses if v leaves it.
+func (r *refiner) gain(v int32, from side) int32 {
+	gain := r.weight[v]
+	for _, u := range r.Neighbours(v) {
+		if r.sides[u] == from {
+			gain -= r.weight[u]
+		}
+	}
+	return gain
+}
+
+// pull brings v into the separator.
+func (r *refiner) pull(v int32, from side) {
+	for _, u := range r.Neighbours(v) {
+		if r.sides[u] == between {
+			r.gains.raise(u, r.weight[v])
+		}
+	}
+	r.move(v, from, between)
+	r.members = append(r.members, v)
+	r.gains.push(v, r.gain(v, from))
+}
+
+// gainHeap is a binary heap of vertices, with the largest gain on top.
+type gainHeap struct {
+	items []gainItem
+	place []int32 // of each vertex in items
+}
+
+type gainItem struct{ vertex, gain int32 }
+
+func (h *gainHeap) push(v, gain int32) {
+	h.items = append(h.items, gainItem{})
+	h.lift(len(h.items)-1, gainItem{v, gain})
+}
+
+func (h *gainHeap) raise(v, by int32) {
+	k := int(h.place[v])
+	h.lift(k, gainItem{v, h.items[k].gain + by})
+}
+
+// lift stores an item at or above the hole k. It passes equal gains, so that
+// moves follow each other along the separator.
+func (h *gainHeap) lift(k int, item gainItem) {
+	for ; k > 0 && h.items[(k-1)/2].gain <= item.gain; k = (k - 1) / 2 {
+		h.store(k, h.items[(k-1)/2])
+	}
+	h.store(k, item)
+}
+
+func (h *gainHeap) store(k int, item gainItem) { h.items[k], h.place[item.vertex] = item, int32(k) }
+
+func (h *gainHeap) pop() int32 {
+	top, last := h.items[0].vertex, len(h.items)-1
+	item, k := h.items[last], 0
+	for child := 1; child < last; child = 2*k + 1 {
+		if child+1 < last && h.items[child+1].gain > h.items[child].gain {
+			child++
+		}
+		if h.items[child].gain <= item.gain {
+			break
+		}
+		h.store(k, h.items[child])
+		k = child
+	}
+	h.store(k, item)
+	h.items = h.items[:last]
+	return top
+}

@@ -1,0 +1,189 @@
+package order
+
+import "math/rand/v2"
+
+// side says where a vertex lies: 0, 1, or in the separator between them.
+type side = uint8
+
+const between side = 2
+
+const (
+	coarsestSize = 40 // vertices at which coarsening ends
+	seeds        = 4  // separators grown on the coarsest graph
+)
+
+// level is a graph whose vertices and edges stand for sets of finer ones.
+type level struct {
+	Graph
+	weight, edgeWeight []int32
+	coarse             []int32 // the vertex of the next level that each belongs to
+	sides              []side
+}
+
+// separator finds vertex separators by the multilevel method of Karypis and
+// Kumar: contract matchings, split the small graph that is left, and refine the
+// split on the way back. It keeps its storage from one graph to the next.
+type separator struct {
+	levels     []*level
+	mate, slot []int32
+	trial      []side
+	random     rand.PCG
+	refiner    refiner
+	poll       *poller
+}
+
+// find splits a connected graph that is numbered breadth first. The answer is
+// garbage if the poller has fired.
+func (s *separator) find(g Graph) []side {
+	finest := s.level(0)
+	finest.Graph = g
+	finest.weight = refill(finest.weight, g.Size(), 1)
+	finest.edgeWeight = refill(finest.edgeWeight, len(g.Adjacent), 1)
+	n := int32(g.Size())
+	best := s.split(0, n)
+	if s.poll.fired {
+		return nil
+	}
+	// On meshes a wave front from a far vertex often beats the multilevel split.
+	s.trial = append(s.trial[:0], finest.sides...)
+	s.grow(finest, n-1, n)
+	if s.refiner.refine(finest, s.poll).betterThan(best) {
+		return finest.sides
+	}
+	return s.trial
+}
+
+func (s *separator) level(depth int) *level {
+	if depth == len(s.levels) {
+		s.levels = append(s.levels, new(level))
+	}
+	return s.levels[depth]
+}
+
+func (s *separator) split(depth int, total int32) split {
+	fine := s.level(depth)
+	n := fine.Size()
+	fine.sides = resize(fine.sides, n)
+	if s.poll.after(len(fine.Adjacent)) {
+		return split{}
+	}
+	if n <= coarsestSize || s.match(fine, max(3*(total/coarsestSize)/2, 2)) > n-n/8 {
+		return s.splitCoarsest(fine, total)
+	}
+	coarse := s.level(depth + 1)
+	s.contract(fine, coarse)
+	s.split(depth+1, total)
+	if s.poll.fired {
+		return split{}
+	}
+	for v, c := range fine.coarse {
+		fine.sides[v] = coarse.sides[c]
+	}
+	return s.refiner.refine(fine, s.poll)
+}
+
+func (s *separator) below(n int) int32 { return int32((s.random.Uint64() >> 32) * uint64(n) >> 32) }
+
+// match pairs vertices along heavy edges, keeping each pair's weight within the
+// limit, and returns the number of pairs and single vertices.
+func (s *separator) match(l *level, limit int32) (groups int) {
+	// Shuffling within a window avoids lopsided clusters and still fits the cache.
+	const window = 1024
+	n := l.Size()
+	s.mate, s.slot = refill(s.mate, n, none), resize(s.slot, n)
+	visits := s.slot
+	for v := range n {
+		other := v - int(s.below(v%window+1))
+		visits[v] = visits[other]
+		visits[other] = int32(v)
+	}
+	for _, v := range visits {
+		if s.mate[v] != none {
+			continue
+		}
+		mate, heaviest := v, int32(0)
+		for e := l.Start[v]; e < l.Start[v+1]; e++ {
+			if u := l.Adjacent[e]; s.mate[u] == none && l.edgeWeight[e] > heaviest && l.weight[u]+l.weight[v] <= limit {
+				mate, heaviest = u, l.edgeWeight[e]
+			}
+		}
+		s.mate[v], s.mate[mate] = mate, v
+		groups++
+	}
+	return groups
+}
+
+// contract makes each pair of the matching one vertex of coarse.
+func (s *separator) contract(fine, coarse *level) {
+	fine.coarse = resize(fine.coarse, fine.Size())
+	n := 0
+	for v, mate := range s.mate {
+		if int(mate) >= v {
+			fine.coarse[v], fine.coarse[mate] = int32(n), int32(n)
+			n++
+		}
+	}
+	start, weight := resize(coarse.Start, n+1), refill(coarse.weight, n, 0)
+	adjacent, edgeWeight := resize(coarse.Adjacent, len(fine.Adjacent)), resize(coarse.edgeWeight, len(fine.Adjacent))
+	slot, end := refill(s.slot, n, none), 0 // where in the current list each neighbour is
+	start[0] = 0
+	for v, mate := range s.mate {
+		if int(mate) < v {
+			continue
+		}
+		c, begin := fine.coarse[v], end
+		for member := int32(v); ; member = mate {
+			weight[c] += fine.weight[member]
+			for e := fine.Start[member]; e < fine.Start[member+1]; e++ {
+				if u := fine.coarse[fine.Adjacent[e]]; slot[u] != none {
+					edgeWeight[begin+int(slot[u])] += fine.edgeWeight[e]
+				} else if u != c {
+					slot[u], adjacent[end], edgeWeight[end] = int32(end-begin), u, fine.edgeWeight[e]
+					end++
+				}
+			}
+			if member == mate {
+				break
+			}
+		}
+		for _, u := range adjacent[begin:end] {
+			slot[u] = none
+		}
+		start[c+1] = end
+	}
+	coarse.Graph, coarse.weight, coarse.edgeWeight = Graph{start, adjacent[:end]}, weight, edgeWeight[:end]
+}
+
+// splitCoarsest keeps the best of a few separators grown from random vertices.
+func (s *separator) splitCoarsest(l *level, total int32) split {
+	s.trial = resize(s.trial, l.Size())
+	var best split
+	for attempt := 0; attempt < seeds && !s.poll.after(len(l.Adjacent)); attempt++ {
+		s.grow(l, s.below(l.Size()), total)
+		if got := s.refiner.refine(l, s.poll); attempt == 0 || got.betterThan(best) {
+			best = got
+			copy(s.trial, l.sides)
+		}
+	}
+	copy(l.sides, s.trial)
+	return best
+}
+
+// grow spreads side 0 breadth first until it balances side 1. The frontier separates them.
+func (s *separator) grow(l *level, seed, total int32) {
+	for v := range l.sides {
+		l.sides[v] = 1
+	}
+	s.slot = resize(s.slot, l.Size())
+	queue := append(s.slot[:0], seed)
+	l.sides[seed] = between
+	for k, inside, outside := 0, int32(0), total-l.weight[seed]; k < len(queue) && inside < outside; k++ {
+		v := queue[k]
+		l.sides[v], inside = 0, inside+l.weight[v]
+		for _, u := range l.Neighbours(v) {
+			if l.sides[u] == 1 {
+				l.sides[u], outside, queue = between, outside-l.weight[u], append(queue, u)
+			}
+		}
+	}
+}
