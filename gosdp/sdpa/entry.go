@@ -2,6 +2,7 @@ package sdpa
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 
 	"gosdp/gosdp"
@@ -73,31 +74,63 @@ func readEntry(s *scanner, h *header) (f fields, value float64, ok bool) {
 // valid numbers, and leaves any other, with every complaint, to readEntry.
 func readPlainEntries(s *scanner, h *header, into table) (count int) {
 	text := s.unread[:bytes.LastIndexByte(s.unread, '\n')+1]
+	var (
+		f          fields
+		row        prefix // of the previous line, up to its column
+		first, end int64  // the columns that the row admits
+	)
 	done := 0
 	for ; done < len(text) && count < len(into.entries); count++ {
-		var f fields
-		i := skipBlanks(text, done)
-		f.matrix, i = scanIndex(text, i)
-		f.block, i = scanIndex(text, i)
-		f.row, i = scanIndex(text, i)
-		f.col, i = scanIndex(text, i)
-		if !h.admits(f) {
+		i := done + row.length
+		if !row.starts(text[done:]) {
+			f.matrix, i = scanIndex(text, skipBlanks(text, done))
+			f.block, i = scanIndex(text, i)
+			f.row, i = scanIndex(text, i)
+			if f.col = f.row; !h.admits(f) {
+				break
+			}
+			if first, end = 1, int64(h.sizes[f.block-1])+1; end <= 0 {
+				first, end = f.row, f.row+1
+			}
+			row.remember(text[done:], i-done)
+		}
+		if f.col, i = scanIndex(text, skipBlanks(text, i)); f.col < first || f.col >= end {
 			break
 		}
-		value, end := scanDecimal(text, i)
-		if end == i {
+		value, after := scanDecimal(text, i)
+		if after == i {
 			break
 		}
-		if text[end] != '\n' {
-			if end = skipBlanks(text, end); text[end] != '\n' {
+		if text[after] != '\n' {
+			if after = skipBlanks(text, after); text[after] != '\n' {
 				break
 			}
 		}
 		into.set(count, f, value)
-		done = end + 1
+		done = after + 1
 	}
 	s.unread, s.line = s.unread[done:], s.line+count
 	return count
+}
+
+// prefix is up to 16 bytes, held so that two comparisons find them again. In a
+// sorted file most lines start with the same three numbers as the line before.
+type prefix struct {
+	length      int // 0 for none
+	bytes, mask [2]uint64
+}
+
+func (p *prefix) remember(text []byte, length int) {
+	if p.length = 0; length <= 16 && len(text) >= 16 {
+		p.length = length
+		p.bytes = [2]uint64{binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[8:])}
+		p.mask = [2]uint64{1<<(8*uint(length)) - 1, 1<<(8*uint(max(length-8, 0))) - 1}
+	}
+}
+
+func (p *prefix) starts(text []byte) bool {
+	return p.length > 0 && len(text) >= 16 &&
+		(binary.LittleEndian.Uint64(text)^p.bytes[0])&p.mask[0]|(binary.LittleEndian.Uint64(text[8:])^p.bytes[1])&p.mask[1] == 0
 }
 
 func skipBlanks(text []byte, i int) int {

@@ -3,6 +3,7 @@ package sdpa
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -51,20 +52,35 @@ func scanDecimal(text []byte, start int) (value float64, end int) {
 		exponent, i = exponent+written, after
 	}
 
-	// One operation on two exact numbers rounds correctly (Clinger, 1990).
-	if digits <= 19 && mantissa <= 1<<53 && -len(exactPowers) < exponent && exponent < len(exactPowers) {
-		if value = float64(int64(mantissa)); exponent < 0 {
-			value /= exactPowers[-exponent]
-		} else {
-			value *= exactPowers[exponent]
-		}
-		return math.Float64frombits(math.Float64bits(value) | sign), i
+	switch {
+	case digits > 19 || exponent <= -len(exactPowers) || exponent >= len(exactPowers) || exponent > 0 && mantissa > 1<<53:
+		return parseInGeneral(text, start, i)
+	case mantissa > 1<<53:
+		value = divideWide(mantissa, -exponent)
+	case exponent < 0: // one operation on two exact numbers rounds correctly (Clinger, 1990)
+		value = float64(int64(mantissa)) / exactPowers[-exponent]
+	default:
+		value = float64(int64(mantissa)) * exactPowers[exponent]
 	}
-	value, err := strconv.ParseFloat(string(text[start:i]), 64)
+	return math.Float64frombits(math.Float64bits(value) | sign), i
+}
+
+func parseInGeneral(text []byte, start, end int) (float64, int) {
+	value, err := strconv.ParseFloat(string(text[start:end]), 64)
 	if err != nil {
 		return 0, start
 	}
-	return value, i
+	return value, end
+}
+
+// divideWide rounds n/10^k = n/5^k/2^k correctly, for numbers printed in full. The
+// quotient gets at least 62 bits, and its last says whether there was a remainder.
+func divideWide(n uint64, k int) float64 {
+	five := uint64(exactPowers[k] / float64(int64(1)<<k))
+	up, down := bits.LeadingZeros64(n), bits.LeadingZeros64(five)
+	quotient, remainder := bits.Div64(n<<up>>2, n<<up<<62, five<<down)
+	scale := math.Float64frombits(uint64(1023+down-up-62-k) << 52)
+	return float64(int64(quotient|min(remainder, 1))) * scale
 }
 
 // scanExponent returns a signed whole number and its end, which is 0 if there is none.

@@ -68,7 +68,7 @@ func readSparse(t text, body place, h *header) ([]gosdp.Block, error) {
 		return nil, err
 	}
 	blocks := h.emptyBlocks()
-	if repeat := all.distribute(team, blocks); repeat != nil {
+	if repeat := all.distribute(blocks); repeat != nil {
 		return nil, r.explainRepeat(*repeat)
 	}
 	return blocks, nil

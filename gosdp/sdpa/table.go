@@ -6,8 +6,6 @@ import (
 	"unsafe"
 
 	"gosdp/gosdp"
-	"gosdp/gosdp/internal/model"
-	"gosdp/gosdp/internal/par"
 )
 
 const (
@@ -70,10 +68,15 @@ func (t table) moveTo(k int, part table) {
 }
 
 // distribute gives each block its canonical entries, or returns a position that is repeated.
-func (t table) distribute(team *par.Team, blocks []gosdp.Block) *fields {
-	ends, from := t.groupByBlock(len(blocks)), int32(0)
+func (t table) distribute(blocks []gosdp.Block) *fields {
+	ends, from := []int32{int32(len(t.entries))}, int32(0)
+	if t.blocks != nil {
+		ends = make([]int32, len(blocks))
+		group(t.entries, t.blocks, ends)
+	}
+	var scratch sorter
 	for k, to := range ends {
-		entries, repeat := canonical(team, t.entries[from:to])
+		entries, repeat := canonical(t.entries[from:to], &scratch)
 		if repeat != nil {
 			return &fields{int64(repeat.Constraint) + 1, int64(k) + 1, int64(repeat.Row) + 1, int64(repeat.Col) + 1}
 		}
@@ -82,36 +85,9 @@ func (t table) distribute(team *par.Team, blocks []gosdp.Block) *fields {
 	return nil
 }
 
-// groupByBlock sorts the entries by block, stably, and returns where each block ends.
-func (t table) groupByBlock(count int) []int32 {
-	if t.blocks == nil {
-		return []int32{int32(len(t.entries))}
-	}
-	next := make([]int32, count+1)
-	for _, block := range t.blocks {
-		next[block+1]++
-	}
-	for k := range count {
-		next[k+1] += next[k]
-	}
-	target := t.blocks
-	for k, block := range t.blocks {
-		target[k] = next[block]
-		next[block]++
-	}
-	for k := range target { // follow each cycle of the permutation
-		moving := t.entries[k]
-		for to := target[k]; int(to) != k; to, target[to] = target[to], to {
-			moving, t.entries[to] = t.entries[to], moving
-		}
-		t.entries[k] = moving
-	}
-	return next[:count]
-}
-
 // canonical rearranges the entries of a block in place. It keeps one of an equal
 // mirrored pair, and stops at any other repeat.
-func canonical(team *par.Team, entries []gosdp.Entry) (kept []gosdp.Entry, repeat *gosdp.Entry) {
+func canonical(entries []gosdp.Entry, scratch *sorter) (kept []gosdp.Entry, repeat *gosdp.Entry) {
 	if isCanonical(entries) {
 		return entries, nil
 	}
@@ -123,7 +99,7 @@ func canonical(team *par.Team, entries []gosdp.Entry) (kept []gosdp.Entry, repea
 			e.Col <<= 1
 		}
 	}
-	sortEntries(team, entries)
+	scratch.sort(entries, byConstraint)
 	kept = entries[:0]
 	previous := gosdp.Entry{Row: -1}
 	for _, marked := range entries {
@@ -159,5 +135,3 @@ func precedes(a, b *gosdp.Entry) bool {
 	}
 	return a.Row < b.Row || a.Row == b.Row && a.Col < b.Col
 }
-
-func sortEntries(_ *par.Team, entries []gosdp.Entry) { slices.SortFunc(entries, model.CompareEntries) }

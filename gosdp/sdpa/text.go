@@ -10,11 +10,13 @@ import (
 	"math"
 )
 
-// A compressed file may unpack to freeExpansion bytes plus maxExpansion times
-// its own size. Real files shrink 3 to 30 times.
+// Compressed data may unpack to freeExpansion bytes, plus maxExpansion times
+// what has been read: real files shrink 3 to 30 times. A long line of equal costs
+// shrinks far more, and may take up headerExpansion times the size of the file.
 const (
-	freeExpansion = 32 << 20
-	maxExpansion  = 200
+	freeExpansion   = 32 << 20
+	maxExpansion    = 100
+	headerExpansion = 4
 )
 
 const (
@@ -142,7 +144,7 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	n, err = u.reader.Read(p)
 	u.produced += int64(n)
 	switch {
-	case u.produced > freeExpansion+maxExpansion*max(u.input.read, u.input.total):
+	case u.produced > freeExpansion+maxExpansion*u.input.read+headerExpansion*u.input.total:
 		u.err = damage("the " + u.format + " data expand too far to be trusted; if the file is genuine, unpack it first")
 	case err == io.EOF:
 		u.err = err

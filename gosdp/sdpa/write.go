@@ -74,10 +74,7 @@ func (f *file) runs() []run {
 	var runs []run
 	for block, entries := range f.entries {
 		for len(entries) > 0 {
-			n := 1
-			for n < len(entries) && entries[n].Constraint == entries[0].Constraint {
-				n++
-			}
+			n := byConstraint.leadingRun(entries)
 			runs, entries = append(runs, run{block, entries[:n]}), entries[n:]
 		}
 	}
