@@ -1,0 +1,87 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"runtime"
+	"sync"
+	"unsafe"
+)
+
+// handles holds what C refers to. Numbers are never reused, so a stale handle is an error
+// and not another object. (runtime/cgo.Handle would panic on one.)
+var handles = struct {
+	sync.Mutex
+	last    cHandle
+	objects map[cHandle]any
+}{objects: map[cHandle]any{}}
+
+func hold(object any) cHandle {
+	handles.Lock()
+	defer handles.Unlock()
+	handles.last++
+	handles.objects[handles.last] = object
+	return handles.last
+}
+
+func lookUp[T any](kind string, handle cHandle) T {
+	handles.Lock()
+	object, ok := handles.objects[handle].(T)
+	handles.Unlock()
+	if !ok {
+		refuse("handle %d is not a live %s", handle, kind)
+	}
+	return object
+}
+
+// create is guard for an export that hands out a new handle.
+func create(out *cHandle, report *cError, build func() (any, error)) cCode {
+	return guard(report, func() error {
+		*required("the pointer for the new handle", out) = 0
+		object, err := build()
+		if err == nil {
+			*out = hold(object)
+		}
+		return err
+	})
+}
+
+//export gosdp_free
+func gosdp_free(handle C.gosdp_handle) {
+	handles.Lock()
+	object := handles.objects[handle]
+	delete(handles.objects, handle)
+	handles.Unlock()
+	if lender, ok := object.(interface{ Unpin() }); ok {
+		lender.Unpin()
+	}
+}
+
+// lend pins a slice, so that C may point to it until the handle that holds the pinner is freed.
+func lend[T, G any](pinner *runtime.Pinner, s []G) *T {
+	if len(s) == 0 {
+		return nil
+	}
+	pinner.Pin(&s[0])
+	return (*T)(unsafe.Pointer(&s[0]))
+}
+
+// buffer is a list of arrays for C to copy out.
+type buffer [][]byte
+
+//export gosdp_buffer_read
+func gosdp_buffer_read(handle C.gosdp_handle, array C.int32_t, out unsafe.Pointer, capacity C.int64_t, size *C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		arrays := lookUp[buffer]("buffer", handle)
+		if array < 0 || int(array) >= len(arrays) {
+			refuse("the buffer has %d arrays, and no array %d", len(arrays), array)
+		}
+		needed := cInt64(len(arrays[array]))
+		*required("size", size) = needed
+		if out != nil {
+			copy(output[byte]("out", (*byte)(out), min(capacity, needed), int(needed)), arrays[array])
+		}
+		return nil
+	})
+}

@@ -1,0 +1,97 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"unsafe"
+
+	"gosdp/gosdp"
+)
+
+func matrixOf(handle cHandle) *gosdp.Matrix { return lookUp[*gosdp.Matrix]("matrix", handle) }
+
+//export gosdp_matrix_shape
+func gosdp_matrix_shape(handle C.gosdp_handle, order, factorColumns *C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		x := matrixOf(handle)
+		if order != nil {
+			*order = cInt64(x.Size())
+		}
+		if factorColumns != nil {
+			*factorColumns = cInt64(x.FactorRank())
+		}
+		return nil
+	})
+}
+
+//export gosdp_matrix_at
+func gosdp_matrix_at(handle C.gosdp_handle, rows, cols *C.const_int32, out *C.double, count C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		values, err := matrixOf(handle).At(view[int32]("rows", rows, count), view[int32]("cols", cols, count))
+		copy(view[float64]("out", out, count), values)
+		return err
+	})
+}
+
+//export gosdp_matrix_diagonal
+func gosdp_matrix_diagonal(handle C.gosdp_handle, out *C.double, length C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		x := matrixOf(handle)
+		values, err := x.Diagonal()
+		copy(output[float64]("out", out, length, x.Size()), values)
+		return err
+	})
+}
+
+//export gosdp_matrix_dense
+func gosdp_matrix_dense(handle C.gosdp_handle, out *C.double, length C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		x := matrixOf(handle)
+		return x.Dense(output[float64]("out", out, length, x.Size()*x.Size()))
+	})
+}
+
+//export gosdp_matrix_factor
+func gosdp_matrix_factor(handle C.gosdp_handle, out *C.double, length C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		x := matrixOf(handle)
+		return x.Factor(output[float64]("out", out, length, x.Size()*x.FactorRank()))
+	})
+}
+
+//export gosdp_matrix_multiply
+func gosdp_matrix_multiply(handle C.gosdp_handle, v *C.const_double, out *C.double, length C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		values, err := matrixOf(handle).Mul(view[float64]("v", v, length))
+		copy(view[float64]("out", out, length), values)
+		return err
+	})
+}
+
+//export gosdp_matrix_sparse
+func gosdp_matrix_sparse(handle C.gosdp_handle, out *C.gosdp_handle, report *C.gosdp_error) C.gosdp_code {
+	return create(out, report, func() (any, error) {
+		held, err := matrixOf(handle).Sparse()
+		if err != nil {
+			return nil, err
+		}
+		return buffer{bytesOf(held.Row), bytesOf(held.Col), bytesOf(held.Value)}, nil
+	})
+}
+
+//export gosdp_matrix_save
+func gosdp_matrix_save(handle C.gosdp_handle, out *C.gosdp_handle, report *C.gosdp_error) C.gosdp_code {
+	return create(out, report, func() (any, error) {
+		data, err := matrixOf(handle).MarshalBinary()
+		return buffer{data}, err
+	})
+}
+
+//export gosdp_matrix_load
+func gosdp_matrix_load(data *C.const_void, size C.int64_t, out *C.gosdp_handle, report *C.gosdp_error) C.gosdp_code {
+	return create(out, report, func() (any, error) {
+		x := new(gosdp.Matrix)
+		return x, x.UnmarshalBinary(view[byte]("data", (*byte)(unsafe.Pointer(data)), size))
+	})
+}

@@ -1,0 +1,93 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"fmt"
+	"unsafe"
+
+	"gosdp/gosdp"
+)
+
+// Entries cross without a copy, so this fails to compile unless C and Go lay them out alike.
+var (
+	_ [unsafe.Sizeof(gosdp.Entry{})]byte         = [unsafe.Sizeof(cEntry{})]byte{}
+	_ [unsafe.Offsetof(gosdp.Entry{}.Value)]byte = [unsafe.Offsetof(cEntry{}.value)]byte{}
+)
+
+// goProblem points into the caller's arrays. It checks pointers and lengths, and leaves the
+// content to the core.
+func goProblem(pointer *cProblem) *gosdp.Problem {
+	given := readSized("problem", pointer)
+	if given.block_count > gosdp.MaxBlocks {
+		refuse("the problem has %d blocks, and the limit is %d", given.block_count, gosdp.MaxBlocks)
+	}
+	blocks := view[cBlock]("problem.blocks", given.blocks, given.block_count)
+	problem := &gosdp.Problem{
+		Blocks:   make([]gosdp.Block, len(blocks)),
+		B:        view[float64]("problem.b", given.b, given.constraint_count),
+		Maximize: given.maximize != 0,
+	}
+	eachNamed("problem.blocks", blocks, func(k int, block cBlock) {
+		problem.Blocks[k] = gosdp.Block{
+			Cone:    gosdp.Cone(block.cone),
+			Size:    int(block.size),
+			Entries: view[gosdp.Entry]("entries", block.entries, block.entry_count),
+		}
+	})
+	terms := view[cRankOne]("problem.rank_ones", given.rank_ones, given.rank_one_count)
+	eachNamed("problem.rank_ones", terms, func(_ int, term cRankOne) {
+		if term.block < 0 || int(term.block) >= len(blocks) {
+			refuse("block is %d, and the problem has %d blocks", term.block, len(blocks))
+		}
+		block := &problem.Blocks[term.block]
+		block.RankOnes = append(block.RankOnes, gosdp.RankOne{
+			Constraint: int32(term.constraint),
+			Weight:     float64(term.weight),
+			Index:      view[int32]("index", term.index, term.count),
+			Value:      view[float64]("value", term.value, term.count),
+		})
+	})
+	return problem
+}
+
+// eachNamed visits the items, and puts "name[k]." before the message of a refusal.
+func eachNamed[T any](name string, items []T, visit func(k int, item T)) {
+	k := 0
+	defer func() {
+		if cause := recover(); cause != nil {
+			if r, ok := cause.(refusal); ok {
+				r.reason.Message = fmt.Sprintf("%s[%d].%s", name, k, r.reason.Message)
+			}
+			panic(cause)
+		}
+	}()
+	for ; k < len(items); k++ {
+		visit(k, items[k])
+	}
+}
+
+func goOptions(pointer *cOptions) gosdp.Options {
+	if pointer == nil {
+		return gosdp.Options{}
+	}
+	given := readSized("options", pointer)
+	options := gosdp.Options{
+		Method:        gosdp.Method(C.GoString(given.method)),
+		Tol:           float64(given.tol),
+		MaxIterations: int(given.max_iterations),
+		TimeLimit:     float64(given.time_limit),
+		MemoryLimit:   int64(given.memory_limit),
+		Threads:       int(given.threads),
+	}
+	if given.interrupt != 0 {
+		options.Interrupt = lookUp[*gosdp.Interrupt]("interrupt", given.interrupt)
+	}
+	if given.callback != nil {
+		options.Callback = func(it gosdp.Iteration) bool {
+			return C.invoke_callback(given.callback, iterationForC(it), given.user_data) != 0
+		}
+	}
+	return options
+}

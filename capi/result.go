@@ -1,0 +1,106 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"runtime"
+
+	"gosdp/gosdp"
+)
+
+// result is a gosdp.Result with its summary, whose strings are pinned.
+type result struct {
+	*gosdp.Result
+	runtime.Pinner
+	summary cSummary
+}
+
+func newResult(found *gosdp.Result) *result {
+	r := &result{Result: found}
+	text := func(s string) *cChar { return lend[cChar](&r.Pinner, append([]byte(s), 0)) }
+	r.summary = cSummary{
+		status:           text(string(found.Status)),
+		message:          text(found.Message),
+		method:           text(string(found.Method)),
+		backend:          text(found.Backend),
+		primal_objective: cDouble(found.PrimalObjective),
+		dual_objective:   cDouble(found.DualObjective),
+		seconds:          cDouble(found.Seconds),
+		iterations:       cInt64(found.Iterations),
+		history_count:    cInt64(len(found.History)),
+	}
+	copy(bytesOf(r.summary.errors[:]), bytesOf(found.Errors))
+	for _, block := range found.Blocks {
+		r.summary.vector_length += cInt64(len(block.Vector))
+	}
+	return r
+}
+
+func resultOf(handle cHandle) *result { return lookUp[*result]("result", handle) }
+
+func iterationForC(it gosdp.Iteration) cIteration {
+	return cIteration{
+		number:               cInt64(it.Number),
+		primal_objective:     cDouble(it.PrimalObjective),
+		dual_objective:       cDouble(it.DualObjective),
+		primal_infeasibility: cDouble(it.PrimalInfeasibility),
+		dual_infeasibility:   cDouble(it.DualInfeasibility),
+		gap:                  cDouble(it.Gap),
+		primal_step:          cDouble(it.PrimalStep),
+		dual_step:            cDouble(it.DualStep),
+		seconds:              cDouble(it.Seconds),
+	}
+}
+
+//export gosdp_result_summary
+func gosdp_result_summary(handle C.gosdp_handle, summary *C.gosdp_summary, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		writeSized("summary", summary, resultOf(handle).summary)
+		return nil
+	})
+}
+
+//export gosdp_result_y
+func gosdp_result_y(handle C.gosdp_handle, y *C.double, length C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		r := resultOf(handle)
+		copy(output[float64]("y", y, length, len(r.Y)), r.Y)
+		return nil
+	})
+}
+
+//export gosdp_result_history
+func gosdp_result_history(handle C.gosdp_handle, history *C.gosdp_iteration, count C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		r := resultOf(handle)
+		out := output[cIteration]("history", history, count, len(r.History))
+		for k, it := range r.History {
+			out[k] = iterationForC(it)
+		}
+		return nil
+	})
+}
+
+//export gosdp_result_vectors
+func gosdp_result_vectors(handle C.gosdp_handle, x *C.double, length C.int64_t, report *C.gosdp_error) C.gosdp_code {
+	return guard(report, func() error {
+		r := resultOf(handle)
+		out := output[float64]("x", x, length, int(r.summary.vector_length))
+		for _, block := range r.Blocks {
+			out = out[copy(out, block.Vector):]
+		}
+		return nil
+	})
+}
+
+//export gosdp_result_matrix
+func gosdp_result_matrix(handle C.gosdp_handle, block C.int64_t, out *C.gosdp_handle, report *C.gosdp_error) C.gosdp_code {
+	return create(out, report, func() (any, error) {
+		blocks := resultOf(handle).Blocks
+		if block < 0 || block >= cInt64(len(blocks)) || blocks[block].Matrix == nil {
+			refuse("block %d is not a PSD block of the problem", block)
+		}
+		return blocks[block].Matrix, nil
+	})
+}
