@@ -1,0 +1,47 @@
+"""A solver for large sparse semidefinite programs.
+
+    minimise C•X   subject to  A_p•X = b_p (p = 1..m),  X in the cone
+    maximise b'y   subject to  S = C - sum y_p A_p in the dual cone
+
+With ``maximize=True`` the first line maximises, the second minimises, and
+S = sum y_p A_p - C. "Primal" always means the side of X.
+
+Start with `solve` for one PSD block, `Problem` for several blocks, or `read_sdpa` for a file.
+"""
+
+from ._abi import get_include, get_library_dir
+from ._analysis import Analysis, BlockAnalysis, Prediction
+from ._blocks import PSD, Block, Free, Nonnegative, SecondOrder
+from ._log import Iteration
+from ._lowrank import LowRank
+from ._matrix import Matrix
+from ._problem import Problem, read_sdpa, solve
+from ._result import BlockResult, Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "PSD",
+    "Analysis",
+    "Block",
+    "BlockAnalysis",
+    "BlockResult",
+    "Free",
+    "Iteration",
+    "LowRank",
+    "Matrix",
+    "Nonnegative",
+    "Prediction",
+    "Problem",
+    "Result",
+    "SecondOrder",
+    "get_include",
+    "get_library_dir",
+    "read_sdpa",
+    "solve",
+]
+
+# Pickles then hold the public names, and the private modules are free to move.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -1,0 +1,85 @@
+"""What `Problem.analyze` predicts."""
+
+from typing import Any, NamedTuple
+
+from ._display import Table, Tabulated, format_bytes, format_seconds
+from ._pickling import Versioned
+
+_BLOCKS_SHOWN = 6
+
+
+class BlockAnalysis(NamedTuple):
+    """The sparsity of one PSD block. Entries and fill count one triangle."""
+
+    size: int
+    entries: int
+    fill: int
+    cliques: int
+    largest_clique: int
+
+
+class Prediction(NamedTuple):
+    """The time and memory that one method would take, and whether it fits the memory limit."""
+
+    method: str
+    seconds: float
+    bytes: int
+    fits: bool
+
+
+class Analysis(Tabulated, Versioned):
+    """The structure of a problem, and the predicted cost of each method.
+
+    Attributes:
+        method: what "auto" would run, or None if nothing fits.
+        predictions: a `Prediction` under the name of each method.
+        rewrites: what is done to the problem before any method runs, in words.
+        constraints: how many are left after those rewrites.
+        blocks: a `BlockAnalysis` of each PSD block after those rewrites.
+    """
+
+    def __init__(self, report: dict[str, Any]) -> None:
+        self._restore(report)
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.method: str | None = state["method"] or None
+        self.predictions = {str(p["method"]): Prediction(**p) for p in state["predictions"]}
+        self.rewrites: list[str] = state["rewrites"]
+        self.constraints: int = state["constraints"]
+        self.blocks = [BlockAnalysis(**block) for block in state["blocks"]]
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "predictions": [prediction._asdict() for prediction in self.predictions.values()],
+            "rewrites": self.rewrites,
+            "constraints": self.constraints,
+            "blocks": [block._asdict() for block in self.blocks],
+        }
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _tables(self) -> list[Table]:
+        facts = [("first", rewrite) for rewrite in self.rewrites]
+        facts += [("constraints", f"{self.constraints:,}"), ("auto", self.method or "none fits")]
+        costs = [
+            (p.method, format_seconds(p.seconds), format_bytes(p.bytes), "yes" if p.fits else "no")
+            for p in self.predictions.values()
+        ]
+        tables = [Table(facts), Table(costs, ("method", "predicted time", "memory", "fits"))]
+        if self.blocks:
+            header = ("PSD block", "order", "entries", "fill", "cliques", "largest clique")
+            tables.insert(1, Table(self._block_rows(), header))
+        return tables
+
+    def _block_rows(self) -> list[tuple[str, ...]]:
+        """The largest blocks, and a total of the others."""
+        ranked = sorted(enumerate(self.blocks), key=lambda item: -item[1].size)
+        rows = [(str(k), block) for k, block in sorted(ranked[:_BLOCKS_SHOWN])]
+        if rest := [block for _, block in ranked[_BLOCKS_SHOWN:]]:
+            *summed, largest = zip(*rest, strict=True)
+            rows.append(
+                (f"{len(rest):,} more", BlockAnalysis._make([*map(sum, summed), max(largest)]))
+            )
+        return [(name, *(f"{figure:,}" for figure in block)) for name, block in rows]

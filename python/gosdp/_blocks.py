@@ -1,0 +1,267 @@
+"""The blocks of a problem. Each holds its data as the entries that the library reads in place."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from . import _hermitian
+from ._abi import ENTRY, OBJECTIVE, Cone
+from ._convert import (
+    Triplets,
+    first,
+    group,
+    matrix_name,
+    nonzeros,
+    numeric,
+    real_vector,
+    rounding_level,
+    upper_triangles,
+    widened,
+)
+from ._dispatch import require_memory
+from ._display import counted
+from ._lowrank import LowRank, Terms, join_terms
+from ._pickling import Versioned
+
+# Keeps every index in int32, also in the real form of a complex block. The solver's own limit
+# is lower.
+_MAX_SIZE = 2**30 - 1
+
+
+class Block(Versioned):
+    """The base of `PSD`, `Nonnegative`, `SecondOrder` and `Free`.
+
+    A block copies its data when it is made, and never changes.
+    """
+
+    _cone: ClassVar[Cone]
+    _size: int  # as the library sees it: twice the order of a complex block
+    _m: int
+    _entries: NDArray[np.void]
+    _terms: Terms | None = None
+    _phases: _hermitian.Phases | None = None  # of a complex block
+
+    @property
+    def size(self) -> int:
+        """The order of the matrix or the length of the vector."""
+        return self._size if self._phases is None else len(self._phases)
+
+    @property
+    def _kind(self) -> str:
+        return ("" if self._phases is None else "complex ") + _CLASSES[self._cone].__name__
+
+    def __repr__(self) -> str:
+        return f"<gosdp.{type(self).__name__}: size {self.size}, {counted(self._m, 'constraint')}>"
+
+    def _set_entries(self, size: int, m: int, triplets: Triplets) -> None:
+        entries = np.zeros(len(triplets.value), ENTRY)
+        entries["constraint"] = triplets.matrix + OBJECTIVE
+        entries["row"], entries["col"], entries["value"] = triplets[1:]
+        self._size, self._m, self._entries = size, m, entries
+
+    def _combination(self, weights: NDArray[np.float64]) -> Any:
+        """weights[-1]·C + sum weights[p]·A_p"""
+        entries = self._entries
+        values = entries["value"] * weights[entries["constraint"]]
+        return np.bincount(entries["row"], values, self._size).astype(np.float64, copy=False)
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "size": self._size,
+            "m": self._m,
+            "entries": self._entries,
+            "terms": self._terms and self._terms._asdict(),
+            "phases": self._phases,
+        }
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self._size, self._m, self._phases = state["size"], state["m"], state["phases"]
+        self._entries = _native(state["entries"], ENTRY)
+        if terms := state["terms"]:
+            self._terms = Terms(**terms)._replace(
+                position=_native(terms["position"], np.int32),
+                value=_native(terms["value"], np.float64),
+            )
+
+
+def _native(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    """An unpickled array may be byte-swapped or misaligned."""
+    return np.require(np.ascontiguousarray(array, dtype).view(dtype), requirements="A")
+
+
+def _check_size(size: int, name: str) -> None:
+    if not 1 <= size <= _MAX_SIZE:
+        raise ValueError(f"{name} has size {size}, which must be from 1 to {_MAX_SIZE:,}")
+
+
+class PSD(Block):
+    """A positive semidefinite matrix X, real symmetric or complex Hermitian.
+
+    C is n×n, in any scipy sparse format or as an array. A is a sequence of m such matrices, in
+    which None is zero and a `LowRank` may stand for any, or one (m, n·n) matrix whose rows are
+    the flattened A_p. Give both triangles. If any of the data are complex, X and S are too.
+    """
+
+    _cone = Cone.PSD
+
+    def __init__(self, C: Any, A: Any) -> None:
+        try:
+            self._convert(C, A)
+        except (TypeError, ValueError) as error:
+            error.args = (f"PSD block, {error}",)
+            raise
+
+    def _convert(self, C: Any, A: Any) -> None:
+        C = numeric(C, matrix_name(0))
+        if C.ndim != 2 or C.shape[0] != C.shape[1]:
+            raise ValueError(f"{matrix_name(0)} must be a square matrix, and has shape {C.shape}")
+        size = int(C.shape[0])
+        _check_size(size, matrix_name(0))
+        flattened = getattr(A, "ndim", None) == 2
+        given, rounding, factored = (_from_rows if flattened else _from_sequence)(C, A)
+        entries = upper_triangles(given, size, rounding)
+        terms = join_terms(factored) if factored else None
+        if entries.value.dtype.kind == "c" or terms and terms.value.dtype.kind == "c":
+            self._phases = _hermitian.choose_phases(entries, size)
+            size, entries = 2 * size, _hermitian.embed_entries(entries, self._phases)
+            terms = terms and _hermitian.embed_terms(terms, self._phases)
+        self._terms = terms
+        self._set_entries(size, len(rounding) - 1, entries)
+
+    def _combination(self, weights: NDArray[np.float64]) -> sp.csr_array:
+        entries, shape = self._entries, (self._size, self._size)
+        row, col = entries["row"], entries["col"]
+        values = entries["value"] * weights[entries["constraint"]]
+        half = sp.csr_array((np.where(row == col, values / 2, values), (row, col)), shape=shape)
+        if terms := self._terms:
+            scales = terms.weight * weights[terms.constraint] / 2
+            squares = (np.diff(terms.start)[scales != 0].astype(float) ** 2).sum()
+            require_memory(
+                48 * int(min(squares, self._size**2)),  # three sparse matrices at once
+                "S, which a LowRank constraint fills,",
+                "work with y and the factors instead",
+            )
+            vectors = terms.vectors(self._size)[scales != 0]
+            half = half + vectors.T @ vectors.multiply(scales[scales != 0, None]).tocsr()
+        if self._phases is not None:
+            P = _hermitian.projection(self._phases)
+            half = P @ half @ P.conj().T / 2  # P Re(P* S P) P* = 2 S
+        return sp.csr_array(half + half.conj().T)
+
+
+_Gathered = tuple[Triplets, NDArray[np.float64], list[tuple[int, LowRank]]]
+
+
+def _gather(parts: list[Any], numbers: list[int]) -> Triplets:
+    rows, cols, values = zip(*parts, strict=True)
+    return Triplets(
+        np.repeat(np.array(numbers, np.int32), list(map(len, values))),
+        np.concatenate(rows, dtype=np.int32),
+        np.concatenate(cols, dtype=np.int32),
+        np.concatenate(values),
+    )
+
+
+def _from_sequence(C: Any, A: Any) -> _Gathered:
+    """The entries, the rounding level of each matrix, and the LowRank constraints."""
+    if not isinstance(A, Iterable) or isinstance(A, Mapping | str | bytes):
+        raise TypeError(
+            f"A must be a sequence of matrices or one (m, n*n) matrix, not {type(A).__name__}"
+        )
+    parts, numbers, rounding, factored = [nonzeros(C)], [0], [rounding_level(C.dtype)], []
+    shape = C.shape
+    for number, item in enumerate(A, 1):
+        level = 0.0
+        if item is not None:
+            matrix = item if isinstance(item, LowRank) else numeric(item, matrix_name(number))
+            if matrix.shape != shape:
+                raise ValueError(
+                    f"{matrix_name(number)} has shape {matrix.shape}, and C has shape {shape}"
+                )
+            if isinstance(matrix, LowRank):
+                factored.append((number + OBJECTIVE, matrix))
+            else:
+                parts.append(nonzeros(matrix))
+                numbers.append(number)
+                level = rounding_level(matrix.dtype)
+        rounding.append(level)
+    return _gather(parts, numbers), np.array(rounding), factored
+
+
+def _from_rows(C: Any, A: Any) -> _Gathered:
+    A, size = numeric(A, "A"), int(C.shape[0])
+    if A.shape[1] != size * size:
+        raise ValueError(
+            f"A has shape {A.shape}, and as one matrix it must have n*n = {size * size} columns, "
+            "with a flattened constraint in each row. For a single constraint, write [A]"
+        )
+    constraint, position, value = nonzeros(A)
+    given = _gather([nonzeros(C), (*np.divmod(position, size), value)], [0, 1])
+    given.matrix[len(given.matrix) - len(constraint) :] += constraint
+    rounding = np.full(A.shape[0] + 1, rounding_level(A.dtype))
+    rounding[0] = rounding_level(C.dtype)
+    return given, rounding, []
+
+
+class _VectorBlock(Block):
+    def __init__(self, c: ArrayLike, A: Any) -> None:
+        name = f"{self._kind} block,"
+        c = real_vector(c, f"{name} objective: c")
+        size, A = len(c), numeric(A, f"{name} A")
+        _check_size(size, f"{name} objective: c")
+        if A.shape == (0,):
+            A = np.zeros((0, size))
+        if A.ndim != 2 or A.shape[1] != size:
+            raise ValueError(
+                f"{name} A has shape {A.shape}, and must have shape (m, {size}) to match c"
+            )
+        if A.dtype.kind == "c":
+            raise TypeError(f"{name} A is complex, which only the data of a PSD block may be")
+        row, col, value = nonzeros(A)
+        number = np.concatenate([np.zeros(size, np.int32), row + 1])
+        index = np.concatenate([np.arange(size), col])
+        order, starts = group(number, np.zeros_like(index), index, size)
+        with np.errstate(all="ignore"):
+            value = np.add.reduceat(np.concatenate([c, widened(value)])[order], starts)
+        number, index = number[order[starts]], index[order[starts]]
+        if (k := first(~np.isfinite(value))) is not None:
+            p = number[k] + OBJECTIVE
+            raise ValueError(
+                f"{name} constraint {p}: A[{p}, {index[k]}] is {value[k]}, and must be finite"
+            )
+        self._set_entries(size, A.shape[0], Triplets(number, index, index, value).take(value != 0))
+
+
+class Nonnegative(_VectorBlock):
+    """A vector x ≥ 0. c has length k, and A is (m, k), sparse or dense."""
+
+    _cone = Cone.NONNEGATIVE
+
+
+class SecondOrder(_VectorBlock):
+    """A vector with x[0] ≥ ‖x[1:]‖. c has length k, and A is (m, k), sparse or dense."""
+
+    _cone = Cone.SECOND_ORDER
+
+
+class Free(_VectorBlock):
+    """A vector without bounds. c has length k, and A is (m, k), sparse or dense."""
+
+    _cone = Cone.FREE
+
+
+_CLASSES: dict[int, type[Block]] = {
+    kind._cone: kind for kind in (PSD, Nonnegative, SecondOrder, Free)
+}
+
+
+def from_entries(cone: int, size: int, m: int, entries: NDArray[np.void]) -> Block:
+    """A block around an array of ENTRY, which is not copied, and is checked only by the solve."""
+    if entries.dtype != ENTRY or not entries.flags.c_contiguous:
+        raise TypeError("entries must be a contiguous array of ENTRY")
+    block = object.__new__(_CLASSES[cone])
+    block._size, block._m, block._entries = int(size), int(m), entries
+    return block

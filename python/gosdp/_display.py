@@ -1,0 +1,69 @@
+"""Tables, as text for a terminal and as HTML for a notebook."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    """With a header, columns of figures. Without one, a name and a value in each row."""
+
+    rows: Sequence[Sequence[str]]
+    header: Sequence[str] = ()
+
+    def text(self) -> str:
+        rows = [self.header, *self.rows] if self.header else self.rows
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = (
+            "  ".join(
+                cell.rjust(widths[k]) if self.header and k else cell.ljust(widths[k])
+                for k, cell in enumerate(row)
+            )
+            for row in rows
+        )
+        return "\n".join(line.rstrip() for line in lines)
+
+    def html(self) -> str:
+        def line(row: Sequence[str], tag: str) -> str:
+            sides = ("right" if self.header and k else "left" for k in range(len(row)))
+            cells = (
+                f'<{tag} style="text-align: {side}">{escape(cell)}</{tag}>'
+                for side, cell in zip(sides, row, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        head = f"<thead>{line(self.header, 'th')}</thead>" if self.header else ""
+        body = "".join(line(row, "td") for row in self.rows)
+        return f"<table>{head}<tbody>{body}</tbody></table>"
+
+
+class Tabulated:
+    """Shows its tables in print() and in a notebook."""
+
+    def _tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return "\n\n".join(table.text() for table in self._tables())
+
+    def _repr_html_(self) -> str:
+        tables = "".join(table.html() for table in self._tables())
+        return f"<div><strong>{escape(type(self).__name__)}</strong>{tables}</div>"
+
+
+def format_bytes(count: float) -> str:
+    units = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"]
+    while count >= 999.5 and len(units) > 1:
+        count /= 1000
+        del units[0]
+    return f"{count:.3g} {units[0]}"
+
+
+def format_seconds(seconds: float) -> str:
+    if seconds < 0.9995:
+        return f"{seconds * 1000:.3g} ms"
+    return f"{seconds:.3g} s" if seconds < 999.5 else f"{seconds / 3600:.3g} h"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,124 @@
+"""A fresh interpreter that calls the library for a forked process, which cannot."""
+
+import atexit
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from functools import partial
+from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
+from typing import Any
+
+from ._dispatch import POLL_SECONDS, Event, Listener, converse, outcome, run, unwrap
+
+_START = "import sys; sys.path[:] = sys.argv[3:]; import gosdp._helper as h; h.serve()"
+
+
+class _Helper:
+    def __init__(self) -> None:
+        self.connection, far_end = Pipe()
+        search_path = [*map(str, sys.path), str(Path(__file__).resolve().parent.parent)]
+        with far_end:
+            descriptor = far_end.fileno()
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", _START, str(descriptor), str(os.getpid()), *search_path],
+                stdin=subprocess.DEVNULL,
+                pass_fds=[descriptor],
+                start_new_session=True,  # Ctrl-C is for the caller to handle
+            )
+        self.last_subject: Callable[[], Any] = lambda: None
+
+    def ask(
+        self, task: Any, subject: Any, arguments: tuple[Any, ...], listener: Listener | None
+    ) -> Event:
+        # The helper keeps its last subject, so a loop over X[i, j] sends X once.
+        known = subject is not None and self.last_subject() is subject
+        try:
+            self.last_subject = weakref.ref(subject)
+        except TypeError:
+            self.last_subject = lambda: None
+        subjects = [] if known else [subject]
+        self.send((os.getcwd(), task, subjects, arguments, listener is not None))
+        return converse(self.receive, self.send, listener)
+
+    def send(self, message: Any) -> None:
+        with contextlib.suppress(ConnectionError):  # receive says what became of the helper
+            self.connection.send(message)
+
+    def receive(self) -> Event:
+        try:
+            while not self.connection.poll(POLL_SECONDS):
+                pass
+            return self.connection.recv()
+        except (EOFError, ConnectionError):
+            raise RuntimeError(
+                "the helper process that solves for this forked process "
+                f"ended with status {self.process.wait()}"
+            ) from None
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.connection.close()
+
+
+# By process, because a further fork inherits this table and must not share its helpers.
+_idle: dict[int, list[_Helper]] = {}
+
+
+def _take_helper(idle: list[_Helper]) -> _Helper:
+    with contextlib.suppress(IndexError):
+        while (helper := idle.pop()).process.poll() is not None:
+            helper.close()
+        return helper
+    return _Helper()
+
+
+def run_in_helper(
+    task: Any, subject: Any, arguments: tuple[Any, ...], listener: Listener | None
+) -> Any:
+    idle = _idle.setdefault(os.getpid(), [])
+    helper = _take_helper(idle)
+    try:
+        event = helper.ask(task, subject, arguments, listener)
+    except BaseException:
+        helper.close()
+        raise
+    idle.append(helper)
+    return unwrap(event)
+
+
+@atexit.register
+def _close_idle_helpers() -> None:
+    for helper in _idle.pop(os.getpid(), []):
+        helper.close()
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(0)
+
+
+def serve() -> None:
+    """The helper's main program."""
+    connection, parent = Connection(int(sys.argv[1])), int(sys.argv[2])
+    threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
+
+    def relay(record: Any) -> bool:
+        connection.send(("report", record))
+        return connection.recv()
+
+    subject = None
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            folder, task, subjects, arguments, listening = connection.recv()
+            subject = subjects[0] if subjects else subject
+            os.chdir(folder)
+            work = partial(run, task, subject, *arguments, listener=relay if listening else None)
+            connection.send(outcome(work))

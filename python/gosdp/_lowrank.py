@@ -1,0 +1,83 @@
+"""Constraints given by their factors."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from ._convert import first, group, nonzeros, numeric, real_vector, widened
+from ._pickling import Versioned
+
+
+class Terms(NamedTuple):
+    """Term k adds weight[k]·vv* to a constraint. v is at start[k]:start[k+1] of the rest."""
+
+    constraint: NDArray[np.int32]
+    weight: NDArray[np.float64]
+    start: NDArray[np.int64]
+    position: NDArray[np.int32]
+    value: NDArray[Any]
+
+    def vectors(self, size: int) -> sp.csr_array:
+        """One row for each term."""
+        return sp.csr_array((self.value, self.position, self.start), shape=(len(self.weight), size))
+
+
+def join_terms(parts: Sequence[tuple[int, "LowRank"]]) -> Terms:
+    """The terms of (constraint, matrix) pairs."""
+    terms = [matrix._terms for _, matrix in parts]
+    lengths = np.concatenate([[0], *(t.start[1:] - t.start[:-1] for t in terms)])
+    return Terms(
+        np.repeat(np.array([p for p, _ in parts], np.int32), [len(t.weight) for t in terms]),
+        np.concatenate([t.weight for t in terms]),
+        lengths.cumsum(dtype=np.int64),
+        np.concatenate([t.position for t in terms]),
+        np.concatenate([t.value for t in terms]),
+    )
+
+
+class LowRank(Versioned):
+    """The matrix V diag(weights) V', which may stand for any A_p and is never formed.
+
+    V is n×r, dense or sparse, or one vector of length n. If it is complex, V' is its conjugate
+    transpose. The r real weights default to ones, and one number stands for all.
+    """
+
+    def __init__(self, V: Any, weights: ArrayLike | None = None) -> None:
+        V = numeric(V, "LowRank: V")
+        if V.ndim == 1:
+            V = V.reshape((-1, 1))
+        if V.ndim != 2:
+            raise ValueError(f"LowRank: V must be n×r or a vector, and has shape {V.shape}")
+        size, rank = V.shape
+        given: Any = 1.0 if weights is None else weights
+        weight = real_vector([given] * rank if np.ndim(given) == 0 else given, "LowRank: weights")
+        if len(weight) != rank:
+            raise ValueError(f"LowRank: V has shape {V.shape}, and there are {len(weight)} weights")
+        row, col, value = nonzeros(V)
+        order, starts = group(np.zeros_like(row), col, row, max(size, rank))
+        with np.errstate(all="ignore"):
+            value = np.add.reduceat(widened(value)[order], starts)
+        kept = order[starts][value != 0]
+        row, col, value = row[kept], col[kept], value[value != 0]
+        if (k := first(~np.isfinite(value))) is not None:
+            raise ValueError(f"LowRank: V[{row[k]}, {col[k]}] is {value[k]}, and must be finite")
+        start = col.searchsorted(np.arange(rank + 1))
+        self._size = int(size)
+        self._terms = Terms(np.zeros(rank, np.int32), weight, start, row.astype(np.int32), value)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(n, n)"""
+        return self._size, self._size
+
+    def __repr__(self) -> str:
+        return f"<gosdp.LowRank: order {self._size}, rank at most {len(self._terms.weight)}>"
+
+    def _state(self) -> dict[str, Any]:
+        return {"size": self._size, "terms": self._terms._asdict()}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self._size, self._terms = state["size"], Terms(**state["terms"])

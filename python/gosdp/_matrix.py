@@ -1,0 +1,108 @@
+"""X of a PSD block."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import DTypeLike, NDArray
+
+from ._convert import numeric, widened
+from ._dispatch import require_memory
+from ._hermitian import ComplexMatrix, Phases
+from ._pickling import Versioned
+from ._store import MatrixStore, RealMatrix
+
+
+class Matrix(Versioned):
+    """X of a PSD block, whichever method ran. It takes n² memory only when asked to.
+
+    Where the solver held only part of X, this is its maximum-determinant completion. Index it
+    like a read-only numpy array, multiply it with @, or use np.asarray(X). A call whose answer
+    would not fit in memory raises MemoryError.
+
+    Attributes:
+        shape: (n, n).
+        dtype: float64, or complex128 for a Hermitian block.
+    """
+
+    ndim = 2
+    __array_priority__ = 20.0  # so that v @ X comes here, and does not form X
+
+    def __init__(self, real: RealMatrix, phases: Phases | None) -> None:
+        self._real, self._phases = real, phases
+        self._form = real if phases is None else ComplexMatrix(real, phases)
+        self.shape = (self._form.size, self._form.size)
+        self.dtype: np.dtype[Any] = np.dtype(np.float64 if phases is None else np.complex128)
+
+    def __len__(self) -> int:
+        return self._form.size
+
+    def __repr__(self) -> str:
+        return f"<gosdp.Matrix: {len(self)}×{len(self)}, {self.dtype}>"
+
+    def toarray(self) -> NDArray[Any]:
+        """The whole matrix."""
+        task = f"X as a {len(self)}×{len(self)} array"
+        require_memory(self._form.dense_bytes, task, "use factor(), tosparse() or X[i, j]")
+        return self._form.dense()
+
+    def diagonal(self) -> NDArray[Any]:
+        """The diagonal."""
+        return self._form.diagonal()
+
+    def tosparse(self) -> sp.csr_array:
+        """The entries that the solver held, in both triangles. On its own this is not PSD."""
+        row, col, value = self._form.held()
+        off = row != col
+        rows, cols = np.concatenate([row, col[off]]), np.concatenate([col, row[off]])
+        values = np.concatenate([value, value[off].conj()])
+        return sp.csr_array((values, (rows, cols)), shape=self.shape)
+
+    def factor(self) -> NDArray[Any]:
+        """V, n×r with r at most the largest clique. V V' is an optimal X of low rank.
+
+        It agrees with tosparse() on the held entries, and not in general with toarray() elsewhere.
+        """
+        return self._form.factor()
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("X is not stored as an array, so it cannot be viewed without a copy")
+        return np.asarray(self.toarray(), dtype)
+
+    @cached_property
+    def _index_grids(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """The row and the column of each entry, in O(n) memory, for numpy to apply a key to."""
+        cols = np.broadcast_to(np.arange(len(self), dtype=np.int32), self.shape)
+        return cols.T, cols
+
+    def __getitem__(self, key: Any) -> Any:
+        rows, cols = (grid[key] for grid in self._index_grids)
+        needed = rows.size * self._form.bytes_per_value
+        require_memory(needed, f"reading {rows.size:,} entries of X", "take fewer at a time")
+        return self._form.at(rows.ravel(), cols.ravel()).reshape(rows.shape)[()]
+
+    def _operand(self, other: Any, axis: int) -> NDArray[Any]:
+        v = numeric(other, "the other factor of a product with X")
+        if v.ndim not in (1, 2) or v.shape[axis] != len(self):
+            raise ValueError(f"cannot multiply X, of shape {self.shape}, with shape {v.shape}")
+        needed = math.prod(v.shape) * self._form.bytes_per_value
+        require_memory(needed, "the product with X", "take fewer columns at a time")
+        return widened(v.toarray() if sp.issparse(v) else v)
+
+    def __matmul__(self, other: Any) -> NDArray[Any]:
+        v = self._operand(other, 0)
+        return self._form.times(v if v.ndim == 2 else v[:, None]).reshape(v.shape)
+
+    def __rmatmul__(self, other: Any) -> NDArray[Any]:
+        return (self @ self._operand(other, -1).conj().T).conj().T
+
+    def _state(self) -> dict[str, Any]:
+        store, block, size = self._real
+        return {"size": size, "data": store.saved(block), "phases": self._phases}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        real = RealMatrix(MatrixStore({0: state["data"]}), 0, state["size"])
+        Matrix.__init__(self, real, state["phases"])

@@ -1,0 +1,43 @@
+"""The options of a solve."""
+
+import numbers
+from typing import Any
+
+from . import _abi
+from ._dispatch import Control
+
+_METHODS = ("auto", "dense", "conversion", "completion")
+_LARGEST = 2**62
+# Go reads 0 as the default, which here is None.
+_LIMITS = {
+    "tol": float,
+    "max_iterations": int,
+    "time_limit": float,
+    "memory_limit": int,
+    "threads": int,
+}
+
+
+def checked(method: str = "auto", **limits: Any) -> dict[str, Any]:
+    """The fields of gosdp_options."""
+    if method not in _METHODS:
+        raise ValueError(f"method is {method!r}, and must be one of {', '.join(_METHODS)}")
+    fields: dict[str, Any] = {"method": method.encode()}
+    for name, value in limits.items():
+        if value is None:
+            continue
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+        if not float(value) > 0:
+            raise ValueError(f"{name} is {value}, and must be positive")
+        if name == "tol" and float(value) >= 1:
+            raise ValueError(f"tol is {value}, and must be below 1")
+        bounded = min(float(value), _LARGEST)
+        if name in ("max_iterations", "threads") and bounded % 1:
+            raise ValueError(f"{name} is {value}, and must be a whole number")
+        fields[name] = _LIMITS[name](bounded) or 1
+    return fields
+
+
+def struct(fields: dict[str, Any], control: Control) -> _abi.COptions:
+    return _abi.COptions(**fields, interrupt=control.interrupt.value if control.interrupt else 0)

@@ -1,0 +1,287 @@
+"""Problems, and the calls that take one."""
+
+import ctypes
+import io
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi, _log, _options
+from ._analysis import Analysis
+from ._blocks import PSD, Block
+from ._convert import real_vector
+from ._data import ProblemData
+from ._dispatch import Control, Listener, run
+from ._display import Table, Tabulated, counted
+from ._log import Iteration
+from ._pickling import Versioned
+from ._result import Answer, Result, collect
+
+File = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[str] | IO[bytes]
+
+
+class Problem(Tabulated, Versioned):
+    """Minimise (or maximise) C•X subject to A_p•X = b_p, where X is a list of blocks.
+
+    Each block holds its part of C and of every A_p. A problem never changes, so any number of
+    threads may solve it at once.
+    """
+
+    def __init__(self, blocks: Iterable[Block], b: ArrayLike, maximize: bool = False) -> None:
+        if not isinstance(blocks, Iterable):
+            raise TypeError(
+                f"blocks must be a list, such as [gosdp.PSD(C, A)], not {type(blocks).__name__}"
+            )
+        if maximize not in (True, False):
+            raise TypeError(f"maximize must be True or False, not {maximize!r}")
+        blocks, b = list(blocks), real_vector(b, "b")
+        if not blocks:
+            raise ValueError("a problem needs at least one block")
+        for k, block in enumerate(blocks):
+            if not isinstance(block, Block):
+                raise TypeError(
+                    f"block {k} must be a PSD, Nonnegative, SecondOrder or Free, "
+                    f"not {type(block).__name__}"
+                )
+            if block._m != len(b):
+                raise ValueError(
+                    f"block {k} ({block._kind}) has {counted(block._m, 'constraint')} in A, "
+                    f"and b has length {len(b)}"
+                )
+        self._data = ProblemData(blocks, b, bool(maximize))
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        """The blocks, in order."""
+        return self._data.blocks
+
+    @property
+    def b(self) -> NDArray[np.float64]:
+        """The right-hand side, read-only."""
+        return self._data.b
+
+    @property
+    def maximize(self) -> bool:
+        """Whether C•X is maximised."""
+        return self._data.maximize
+
+    def solve(
+        self,
+        *,
+        method: str = "auto",
+        tol: float = 1e-7,
+        max_iterations: int | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+        verbose: bool = False,
+        callback: Callable[[Iteration], object] | None = None,
+    ) -> Result:
+        """Solve, and check the answer on the data as they were given.
+
+        Args:
+            method: "auto", "dense", "conversion" or "completion". A named method is the one
+                that runs.
+            tol: the bound on all six DIMACS errors.
+            max_iterations: 200 by default.
+            time_limit: in seconds; none by default.
+            memory_limit: in bytes; by default what the machine or container has free.
+            threads: by default the cores that the process may use.
+            verbose: print a line for each iteration.
+            callback: called on this thread with each `Iteration`. It stops the solve by returning
+                true, and an exception that it raises reaches the caller.
+
+        Raises:
+            MemoryError: before the solve starts, if it would not fit.
+        """
+        options = _options.checked(
+            method,
+            tol=tol,
+            max_iterations=max_iterations,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            threads=threads,
+        )
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be a function, not {type(callback).__name__}")
+
+        def listen(iteration: Iteration) -> bool:
+            if verbose:
+                _log.print_iteration(iteration)
+            return callback is not None and bool(callback(iteration))
+
+        if verbose:
+            _log.print_header(self._description())
+        data, listener = self._data, listen if verbose or callback is not None else None
+        result = Result(run(_solve, data, options, quick=data.is_tiny, listener=listener), data)
+        if verbose:
+            print(result, flush=True)
+        return result
+
+    def analyze(self, *, memory_limit: float | None = None, threads: int | None = None) -> Analysis:
+        """Cliques, fill and the predicted cost of each method, without solving."""
+        options = _options.checked(memory_limit=memory_limit, threads=threads)
+        return Analysis(json.loads(run(_analyze, self._data, options)))
+
+    def write_sdpa(self, file: File) -> None:
+        """Write the SDPA sparse format to a path (compressed if it ends in .gz) or an open file."""
+        if isinstance(file, str | bytes | os.PathLike):
+            with _naming(file) as path:
+                return run(_write, self._data, path)
+        _require_method(file, "write")
+        text = run(_format, self._data)
+        _write_to(file, text)
+
+    def _cliques(self, block: int) -> tuple[NDArray[np.int32], ...]:
+        """(order, start, members), as gosdp_cliques gives them."""
+        return tuple(run(_cliques, self._data, block))
+
+    def _block_rows(self) -> list[tuple[str, str]]:
+        sizes: dict[str, list[int]] = {}
+        for block in self.blocks:
+            sizes.setdefault(block._kind, []).append(block.size)
+        return [(kind, _describe_sizes(found)) for kind, found in sizes.items()]
+
+    def _description(self) -> str:
+        goal = "maximise" if self.maximize else "minimise"
+        blocks = ", ".join(f"{kind}: {sizes}" for kind, sizes in self._block_rows())
+        return f"{goal}, {counted(len(self.b), 'constraint')}, {blocks}"
+
+    def __repr__(self) -> str:
+        return f"<gosdp.Problem: {self._description()}>"
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            ("objective", "maximise C•X" if self.maximize else "minimise C•X"),
+            ("constraints", f"{len(self.b):,}"),
+            *self._block_rows(),
+            ("entries", f"{sum(len(block._entries) for block in self.blocks):,}"),
+        ]
+        if terms := sum(len(block._terms.weight) for block in self.blocks if block._terms):
+            rows.append(("rank-one terms", f"{terms:,}"))
+        return [Table(rows)]
+
+    def _state(self) -> dict[str, Any]:
+        attributes = {name: value for name, value in vars(self).items() if name != "_data"}
+        return {
+            "blocks": self.blocks,
+            "b": self.b,
+            "maximize": self.maximize,
+            "attributes": attributes,  # of a subclass, or that the user has set
+        }
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        vars(self).update(state["attributes"])
+        self._data = ProblemData(state["blocks"], state["b"], state["maximize"])
+
+
+def _describe_sizes(sizes: list[int]) -> str:
+    least, most = min(sizes), max(sizes)
+    span = f"size {least:,}" + (f" to {most:,}" if least < most else "")
+    return span if len(sizes) == 1 else f"{len(sizes):,} blocks of {span}"
+
+
+def solve(C: Any, A: Any, b: ArrayLike, *, maximize: bool = False, **options: Any) -> Result:
+    """Solve a problem with one PSD block: `Problem([PSD(C, A)], b, maximize).solve(**options)`."""
+    return Problem([PSD(C, A)], b, maximize).solve(**options)
+
+
+def read_sdpa(file: File) -> Problem:
+    """Read an SDPA file, sparse or dense, plain or compressed, from a path or an open file.
+
+    The problem maximises, with C = F0, so its primal objective is the value that SDPLIB, SDPA and
+    CSDP publish. A block of negative size is a `Nonnegative` block.
+    """
+    problem = object.__new__(Problem)
+    if isinstance(file, str | bytes | os.PathLike):
+        with _naming(file) as path:
+            problem._data = run(_read, path)
+    else:
+        _require_method(file, "read")
+        content = file.read()
+        if isinstance(content, str):
+            content = content.encode(errors="replace")
+        problem._data = run(_parse, bytes(content))
+    return problem
+
+
+@contextmanager
+def _naming(file: Any) -> Iterator[bytes]:
+    """The path as the library takes it. An OSError gets the file's name, as from open()."""
+    path = os.fsencode(file)
+    if b"\0" in path:
+        raise ValueError("the path holds a null character")
+    try:
+        yield path
+    except OSError as error:
+        if error.errno:
+            error.filename = os.fspath(file)
+        raise
+
+
+def _require_method(file: Any, method: str) -> None:
+    if not hasattr(file, method):
+        raise TypeError(f"file must be a path or an open file, not {type(file).__name__}")
+
+
+def _write_to(file: Any, content: bytes) -> None:
+    if isinstance(file, io.RawIOBase):  # which may take only part at a time
+        rest = memoryview(content)
+        while rest:
+            rest = rest[file.write(rest) or 0 :]
+        return
+    try:
+        file.write(content)
+    except TypeError:  # Text files share no base class: see tempfile and codecs.
+        file.write(content.decode())
+
+
+# The tasks, for `run`.
+
+
+def _solve(data: ProblemData, control: Control, fields: dict[str, Any]) -> Answer:
+    options = _options.struct(fields, control)
+    if control.report:
+        options.callback = _callback(control.report)
+    return collect(_abi.create("gosdp_solve", data.struct, options), data)
+
+
+def _callback(report: Listener) -> Any:
+    def forward(address: int, user_data: None) -> bool:
+        record = np.frombuffer(ctypes.string_at(address, _abi.ITERATION.itemsize), _abi.ITERATION)
+        return report(Iteration(*record.item()))
+
+    return _abi.Callback(forward)
+
+
+def _contents(buffer: _abi.Handle) -> bytes:
+    return _abi.unpack(buffer, np.uint8)[0].tobytes()
+
+
+def _analyze(data: ProblemData, control: Control, fields: dict[str, Any]) -> bytes:
+    return _contents(_abi.create("gosdp_analyze", data.struct, _options.struct(fields, control)))
+
+
+def _cliques(data: ProblemData, control: Control, block: int) -> list[NDArray[np.int32]]:
+    return _abi.unpack(_abi.create("gosdp_cliques", data.struct, block), *[np.int32] * 3)
+
+
+def _read(path: bytes, control: Control) -> ProblemData:
+    return ProblemData.from_file(_abi.create("gosdp_sdpa_read", path))
+
+
+def _parse(content: bytes, control: Control) -> ProblemData:
+    return ProblemData.from_file(_abi.create("gosdp_sdpa_parse", content, len(content)))
+
+
+def _write(data: ProblemData, control: Control, path: bytes) -> None:
+    _abi.call("gosdp_sdpa_write", data.struct, path)
+
+
+def _format(data: ProblemData, control: Control) -> bytes:
+    return _contents(_abi.create("gosdp_sdpa_format", data.struct))
