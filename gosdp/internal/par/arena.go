@@ -1,5 +1,7 @@
 package par
 
+import "unsafe"
+
 // Arena is a stack of temporary floats. It grows to its high-water mark and
 // from then on allocates nothing:
 //
@@ -46,4 +48,9 @@ func (a *Arena) Zeros(n int) []float64 {
 	out := a.Take(n)
 	clear(out)
 	return out
+}
+
+// Indices returns n integers of arbitrary content.
+func (a *Arena) Indices(n int) []int32 {
+	return unsafe.Slice((*int32)(unsafe.Pointer(unsafe.SliceData(a.Take(n/2+1)))), n)
 }

@@ -43,8 +43,10 @@ type round struct {
 
 type loop[A any] struct {
 	round
-	args A
-	body func(A, *Team, int)
+	args     A
+	body     func(A, *Team, int)
+	ranges   []Range // if not nil, an index stands for a range of them
+	reversed bool
 }
 
 // Serial returns a team of one that is never cancelled and needs no Close.
@@ -103,11 +105,15 @@ func For[A any](t *Team, n int, args A, body func(args A, member *Team, i int)) 
 		}
 		return
 	}
+	runLoop(t, n, nil, false, args, body)
+}
+
+func runLoop[A any](t *Team, n int, ranges []Range, reversed bool, args A, body func(A, *Team, int)) {
 	l, ok := t.loops[reflect.TypeFor[*A]()].(*loop[A])
 	if !ok {
 		l = newLoop[A](t)
 	}
-	l.args, l.body = args, body
+	l.args, l.body, l.ranges, l.reversed = args, body, ranges, reversed
 	t.share(&l.round, n)
 	var none A
 	l.args = none // do not keep the caller's arrays alive
@@ -115,7 +121,13 @@ func For[A any](t *Team, n int, args A, body func(args A, member *Team, i int)) 
 
 func newLoop[A any](t *Team) *loop[A] {
 	l := new(loop[A])
-	l.run = func(w *Team, i int) { l.body(l.args, w, i) }
+	l.run = func(w *Team, i int) {
+		if l.ranges == nil {
+			l.body(l.args, w, i)
+		} else {
+			walk(w, l.ranges[i], l.reversed, l.args, l.body)
+		}
+	}
 	t.loops[reflect.TypeFor[*A]()] = l
 	return l
 }

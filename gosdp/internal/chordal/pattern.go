@@ -1,0 +1,141 @@
+// Package chordal computes with matrices that are known, or wanted, only on a
+// chordal pattern. Each kernel is one pass over the clique tree. In a clique, N
+// is the node's own positions and A its separator.
+//
+// A partial matrix is held as fronts: the full square of each clique, so that
+// overlaps are stored more than once and every step is a dense product.
+package chordal
+
+import (
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
+)
+
+// Pattern is a clique tree with the layout of its fronts.
+type Pattern struct {
+	*sparse.Tree
+	frontStart []int
+	schedule   par.Schedule
+}
+
+// ProductTime is the time of one node in Product, in nanoseconds on one thread.
+func ProductTime(n, a float64) float64 {
+	w := n + a
+	return 500 + 20*w + 2*w*w + (4*n*n*w+12*n*a*w)/30
+}
+
+// NewPattern lays out the fronts of a tree, for passes on that many threads.
+func NewPattern(tree *sparse.Tree, threads int) *Pattern {
+	p := &Pattern{tree, make([]int, tree.Nodes()+1), tree.Schedule(ProductTime, threads)}
+	for s := range tree.Nodes() {
+		n, a := tree.Shape(s)
+		p.frontStart[s+1] = p.frontStart[s] + (n+a)*(n+a)
+	}
+	return p
+}
+
+// FrontsSize is the number of entries in all fronts.
+func (p *Pattern) FrontsSize() int { return p.frontStart[p.Nodes()] }
+
+// Front returns the square of one clique.
+func (p *Pattern) Front(fronts []float64, s int) dense.Mat {
+	n, a := p.Shape(s)
+	return dense.View(fronts[p.frontStart[s]:], n+a, n+a)
+}
+
+// quarters is a front cut at N and A.
+type quarters struct {
+	whole dense.Mat
+	n, a  int
+}
+
+func (p *Pattern) quarters(fronts []float64, s int) quarters {
+	n, a := p.Shape(s)
+	return quarters{dense.View(fronts[p.frontStart[s]:], n+a, n+a), n, a}
+}
+
+func (q *quarters) nn() dense.Mat    { return q.whole.Sub(0, 0, q.n, q.n) }
+func (q *quarters) na() dense.Mat    { return q.whole.Sub(0, q.n, q.n, q.a) }
+func (q *quarters) an() dense.Mat    { return q.whole.Sub(q.n, 0, q.a, q.n) }
+func (q *quarters) aa() dense.Mat    { return q.whole.Sub(q.n, q.n, q.a, q.a) }
+func (q *quarters) rowsN() dense.Mat { return q.whole.Sub(0, 0, q.n, q.n+q.a) }
+func (q *quarters) rowsA() dense.Mat { return q.whole.Sub(q.n, 0, q.a, q.n+q.a) }
+func (q *quarters) colsN() dense.Mat { return q.whole.Sub(0, 0, q.n+q.a, q.n) }
+func (q *quarters) colsA() dense.Mat { return q.whole.Sub(0, q.n, q.n+q.a, q.a) }
+
+// consecutive reports whether ascending places have no gap.
+func consecutive(places []int32) bool { return int(places[len(places)-1]-places[0]) == len(places)-1 }
+
+// inherit copies the AA part of a front from the parent's.
+func (p *Pattern) inherit(fronts []float64, s int) {
+	places := p.InParent(s)
+	if len(places) == 0 {
+		return
+	}
+	own := p.quarters(fronts, s)
+	to, from := own.aa(), p.Front(fronts, int(p.Parent[s]))
+	for i, place := range places {
+		out, in := to.Row(i)[:len(places)], from.Row(int(place))
+		if consecutive(places) {
+			copy(out, in[places[0]:])
+			continue
+		}
+		for j, place := range places {
+			out[j] = in[place]
+		}
+	}
+}
+
+// collect adds the AA parts of the children's fronts to a front.
+func (p *Pattern) collect(fronts []float64, s int) {
+	to := p.Front(fronts, s)
+	for _, c := range p.Children(s) {
+		child, places := p.quarters(fronts, int(c)), p.InParent(int(c))
+		from := child.aa()
+		for i, place := range places {
+			out, in := to.Row(int(place)), from.Row(i)[:len(places)]
+			if consecutive(places) {
+				dense.Axpy(1, in, out[places[0]:])
+				continue
+			}
+			for j, place := range places {
+				out[place] += in[j]
+			}
+		}
+	}
+}
+
+type transfer struct {
+	*Pattern
+	fronts, panels []float64
+}
+
+// Expand fills fronts from the upper triangles of panels.
+func (p *Pattern) Expand(t *par.Team, fronts, panels []float64) {
+	par.Down(t, p.schedule, transfer{p, fronts, panels}, func(p transfer, t *par.Team, s int) {
+		front := p.quarters(p.fronts, s)
+		front.rowsN().Copy(p.Panel(p.panels, s))
+		p.inherit(p.fronts, s)
+		dense.Mirror(t, front.whole)
+	})
+}
+
+// Collapse copies the panels out of fronts.
+func (p *Pattern) Collapse(t *par.Team, panels, fronts []float64) {
+	par.Down(t, p.schedule, transfer{p, fronts, panels}, func(p transfer, _ *par.Team, s int) {
+		copy(p.Panel(p.panels, s).Data, p.Front(p.fronts, s).Data)
+	})
+}
+
+// Symmetrise sets z = scale·(z + z')/2.
+func (p *Pattern) Symmetrise(t *par.Team, z []float64, scale float64) {
+	type args struct {
+		*Pattern
+		z     []float64
+		scale float64
+	}
+	par.Down(t, p.schedule, args{p, z, scale}, func(p args, t *par.Team, s int) {
+		dense.Blend(t, p.Front(p.z, s), p.scale/2, p.scale/2)
+	})
+}

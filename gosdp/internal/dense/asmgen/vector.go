@@ -1,0 +1,92 @@
+package main
+
+// stream walks CX numbers at the given registers: four vectors at a time, then
+// one, then a masked tail.
+func (w *writer) stream(registers []string, body func(v int, masked bool)) {
+	for _, vectors := range []int{4, 1} {
+		w.op("by%d:; CMPQ CX, $%d; JLT after%[1]d", vectors, vectors*w.lanes)
+		for v := range vectors {
+			body(v, false)
+		}
+		for _, register := range registers {
+			w.op("ADDQ $%d, %s", 8*vectors*w.lanes, register)
+		}
+		w.op("SUBQ $%d, CX; JMP by%d; after%[2]d:", vectors*w.lanes, vectors)
+	}
+	w.op("TESTQ CX, CX; JZ done")
+	w.mask("CX")
+	body(0, true)
+	w.op("done:")
+}
+
+func (w *writer) dot() {
+	w.begin("dot", "n int, x, y *float64", "float64")
+	w.op("MOVQ @n, CX; MOVQ @x, SI; MOVQ @y, BX")
+	for v := range 4 {
+		w.op("VXORPD V%d, V%[1]d, V%[1]d", v)
+	}
+	w.stream([]string{"SI", "BX"}, func(v int, masked bool) {
+		w.load(w.at("SI", v), 4, masked)
+		w.load(w.at("BX", v), 5, masked)
+		w.op("VFMADD231PD V4, V5, V%d", v)
+	})
+	w.op("VADDPD V1, V0, V0; VADDPD V3, V2, V2; VADDPD V2, V0, V0")
+	if w.lanes == 8 {
+		w.op("VEXTRACTF64X4 $1, Z0, Y1; VADDPD Y1, Y0, Y0")
+	}
+	w.op("VEXTRACTF128 $1, Y0, X1; VADDPD X1, X0, X0; VHADDPD X0, X0, X0; VMOVSD X0, @ret")
+	w.ret()
+}
+
+func (w *writer) combine() {
+	w.begin("combine", "n int, out *float64, alpha float64, x *float64, beta float64, y *float64", "")
+	w.op("MOVQ @n, CX; MOVQ @out, DI; MOVQ @x, SI; MOVQ @y, BX; VBROADCASTSD @alpha, V8; VBROADCASTSD @beta, V9")
+	w.stream([]string{"SI", "BX", "DI"}, func(v int, masked bool) {
+		w.load(w.at("SI", v), 0, masked)
+		w.load(w.at("BX", v), 1, masked)
+		w.op("VMULPD V9, V1, V1; VFMADD231PD V8, V0, V1")
+		w.store(1, w.at("DI", v), masked)
+	})
+	w.ret()
+}
+
+// panelRows holds each row of out in V0.. while body adds its pairs, which are
+// at SI with the weight in V8 and the byte offset of row I in AX.
+func (w *writer) panelRows(body func(vectors int)) {
+	vectors := 32 / w.lanes
+	w.op("MOVQ @rows, R8; MOVQ @out, DI; MOVQ @start, R9; MOVQ @pairs, SI; MOVQ @u, R10")
+	w.op("MOVQ (R9), AX; SHLQ $4, AX; ADDQ AX, SI; row:; MOVQ 8(R9), CX; SUBQ (R9), CX; JZ next")
+	for v := range vectors {
+		w.load(w.at("DI", v), v, false)
+	}
+	w.op("pair:; VBROADCASTSD 8(SI), V8; MOVL (SI), AX; SHLQ $8, AX")
+	body(vectors)
+	w.op("ADDQ $16, SI; DECQ CX; JNZ pair")
+	for v := range vectors {
+		w.store(v, w.at("DI", v), false)
+	}
+	w.op("next:; ADDQ $256, DI; ADDQ $8, R9; DECQ R8; JNZ row")
+	w.ret()
+}
+
+func (w *writer) addPairProducts() {
+	w.begin("addPairProducts", "rows int, out *float64, start *int, pairs *Pair, u, w *float64", "")
+	w.op("MOVQ @w, R11")
+	w.panelRows(func(vectors int) {
+		w.op("MOVL 4(SI), BX; SHLQ $8, BX")
+		for v := range vectors {
+			u, other := w.at("R10", v), w.at("R11", v)
+			w.op("VMOVUPD %s(AX*1), V9; VMULPD %s(BX*1), V9, V9", u, other)
+			w.op("VMOVUPD %s(BX*1), V10; VFMADD231PD %s(AX*1), V10, V9; VFMADD231PD V9, V8, V%d", u, other, v)
+		}
+	})
+}
+
+func (w *writer) addRows() {
+	w.begin("addRows", "rows int, out *float64, start *int, pairs *Pair, u *float64", "")
+	w.panelRows(func(vectors int) {
+		for v := range vectors {
+			w.op("VFMADD231PD %s(AX*1), V8, V%d", w.at("R10", v), v)
+		}
+	})
+}

@@ -1,0 +1,28 @@
+//go:build !amd64
+
+package dense
+
+var instructions = portable
+
+func product(alpha float64, a strided, b Mat, beta float64, c Mat) { productGo(alpha, a, b, beta, c) }
+
+func substitute(n, cols int, l, b strided) { substituteGo(n, cols, l, b) }
+
+func cholesky(a Mat, from int, floor []float64) int { return choleskyGo(a, from, floor) }
+
+// Dot returns x'y.
+func Dot(x, y []float64) float64 { return dotGo(x, y) }
+
+func combine(out []float64, alpha float64, x []float64, beta float64, y []float64) {
+	combineGo(out, alpha, x, beta, y)
+}
+
+func addPairProducts(out []float64, start []int, pairs []Pair, u, w []float64) {
+	addPairProductsGo(out, start, pairs, u, w)
+}
+
+func addRows(out []float64, start []int, pairs []Pair, u []float64) { addRowsGo(out, start, pairs, u) }
+
+func kroneckerRow(out []float64, n int, xi, xj, zi, zj []float64) {
+	kroneckerRowGo(out, n, xi, xj, zi, zj)
+}

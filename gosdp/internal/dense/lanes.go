@@ -1,0 +1,52 @@
+package dense
+
+// Lanes is the width of a panel: a matrix of Lanes columns, contiguous, whose
+// rows fit in vector registers. Sparse operations run on all lanes at once.
+const Lanes = 32
+
+// Pair is a weighted reference to rows I and J of a panel.
+type Pair struct {
+	I, J   int32
+	Weight float64
+}
+
+// Lane returns row i of a panel.
+func Lane(panel []float64, i int) *[Lanes]float64 { return (*[Lanes]float64)(panel[i*Lanes:]) }
+
+// AddPairProducts adds Σ Weight·(u[I]∘w[J] + u[J]∘w[I]) over
+// pairs[start[p]:start[p+1]] to row p of the panel out. I and J are not checked.
+func AddPairProducts(out []float64, start []int, pairs []Pair, u, w []float64) {
+	if rows := len(start) - 1; rows > 0 && start[rows] > 0 {
+		addPairProducts(out[:rows*Lanes], start, pairs[:start[rows]], u, w)
+	}
+}
+
+// AddRows adds Σ Weight·u[I] over pairs[start[p]:start[p+1]] to row p of the
+// panel out. I is not checked.
+func AddRows(out []float64, start []int, pairs []Pair, u []float64) {
+	if rows := len(start) - 1; rows > 0 && start[rows] > 0 {
+		addRows(out[:rows*Lanes], start, pairs[:start[rows]], u)
+	}
+}
+
+// KroneckerPad is the room that KroneckerRow needs past the end of its slices.
+const KroneckerPad = 8
+
+// KroneckerRow writes tr(E_ij X E_kl Z), with E_ij = e_i e_j' + e_j e_i', for
+// i ≤ k ≤ l < n, packed by rows. X and Z are symmetric n×n and contiguous.
+func KroneckerRow(out, x, z []float64, n, i, j int) {
+	_, _, _ = x[n*n+KroneckerPad-1], z[n*n+KroneckerPad-1], out[(n-i)*(n-i+1)/2+KroneckerPad-1]
+	kroneckerRow(out, n-i, x[i*n+i:], x[j*n+i:], z[i*n+i:], z[j*n+i:])
+}
+
+// GatherRows copies the given rows of a panel to the start of out.
+func GatherRows(out, panel []float64, rows []int32) {
+	for k := 0; k < len(rows); {
+		end := k + 1
+		for end < len(rows) && rows[end] == rows[end-1]+1 {
+			end++
+		}
+		copy(out[k*Lanes:end*Lanes], panel[int(rows[k])*Lanes:])
+		k = end
+	}
+}

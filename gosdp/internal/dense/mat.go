@@ -1,0 +1,143 @@
+// Package dense holds the dense kernels, and is the only place that knows which
+// library or instruction set runs them. Matrices are row-major. Symmetric ones
+// are factored as R'R with R upper triangular, so that every inner loop runs
+// along a row.
+package dense
+
+import "gosdp/gosdp/internal/par"
+
+// Mat is a view of a row-major matrix.
+type Mat struct {
+	Rows, Cols, Stride int
+	Data               []float64
+}
+
+// View returns the contiguous rows×cols matrix at the start of data.
+func View(data []float64, rows, cols int) Mat {
+	return Mat{rows, cols, cols, data[:rows*cols]}
+}
+
+// Temp returns a matrix of arbitrary content from the team's scratch.
+func Temp(t *par.Team, rows, cols int) Mat {
+	return Mat{rows, cols, cols, t.Scratch().Take(rows * cols)}
+}
+
+// Sub returns the rows×cols view whose corner is (i, j).
+func (m Mat) Sub(i, j, rows, cols int) Mat {
+	if rows == 0 || cols == 0 {
+		return Mat{rows, cols, 0, nil}
+	}
+	return Mat{rows, cols, m.Stride, m.Data[i*m.Stride+j:]}
+}
+
+// Row returns row i.
+func (m Mat) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+
+// At returns entry (i, j).
+func (m Mat) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+
+// Copy sets m = src.
+func (m Mat) Copy(src Mat) {
+	for i := range m.Rows {
+		copy(m.Row(i), src.Row(i))
+	}
+}
+
+// Zero sets m = 0.
+func (m Mat) Zero() {
+	if m.Stride == m.Cols {
+		clear(m.Data[:m.Rows*m.Cols])
+		return
+	}
+	for i := range m.Rows {
+		clear(m.Row(i))
+	}
+}
+
+// ZeroUpper clears the entries on and above the diagonal. In a large matrix it
+// leaves the pages below untouched, so that they never become resident.
+func (m Mat) ZeroUpper(t *par.Team) {
+	if m.Rows <= 64 {
+		m.Zero()
+		return
+	}
+	forBands(t, m, m, func(m Mat, _ *par.Team, b int) {
+		for i := b * band; i < min((b+1)*band, m.Rows); i++ {
+			clear(m.Row(i)[max(i-tileAlign, 0):])
+		}
+	})
+}
+
+// band is the height of the strips in which transposing loops stay in cache.
+const band = 32
+
+func bands(n int) int { return (n + band - 1) / band }
+
+// forBands is par.For over strips of rows, on one thread if m is small.
+func forBands[A any](t *par.Team, m Mat, args A, body func(A, *par.Team, int)) {
+	if m.Rows*m.Cols < 1<<14 {
+		t = t.Alone()
+	}
+	par.For(t, bands(m.Rows), args, body)
+}
+
+// Transpose sets dst = src'.
+func Transpose(t *par.Team, dst, src Mat) {
+	forBands(t, dst, [2]Mat{dst, src}, func(m [2]Mat, _ *par.Team, b int) {
+		dst, src := m[0], m[1]
+		lo, hi := b*band, min((b+1)*band, dst.Rows)
+		for j := range dst.Cols {
+			at := lo*dst.Stride + j
+			for _, v := range src.Row(j)[lo:hi] {
+				dst.Data[at] = v
+				at += dst.Stride
+			}
+		}
+	})
+}
+
+// Blend sets both m[i,j] and m[j,i], for i ≤ j, to upper·m[i,j] + lower·m[j,i].
+// A triangle whose weight is zero may hold anything.
+func Blend(t *par.Team, m Mat, upper, lower float64) {
+	type args struct {
+		m            Mat
+		upper, lower float64
+	}
+	forBands(t, m, args{m, upper, lower}, func(a args, _ *par.Team, b int) {
+		data, stride := a.m.Data, a.m.Stride
+		lo, hi := b*band, min((b+1)*band, a.m.Rows)
+		for j := lo; j < a.m.Rows; j++ {
+			row, at := data[j*stride+lo:j*stride+min(hi, j+1)], lo*stride+j
+			switch {
+			case a.lower == 0:
+				for i := range row {
+					v := a.upper * data[at]
+					row[i], data[at] = v, v
+					at += stride
+				}
+			case a.upper == 0:
+				for i := range row {
+					v := a.lower * row[i]
+					row[i], data[at] = v, v
+					at += stride
+				}
+			default:
+				for i := range row {
+					v := a.upper*data[at] + a.lower*row[i]
+					row[i], data[at] = v, v
+					at += stride
+				}
+			}
+		}
+	})
+}
+
+// Mirror copies the upper triangle of m into the lower.
+func Mirror(t *par.Team, m Mat) { Blend(t, m, 1, 0) }
+
+// AddToDiagonal adds shift·I to a square matrix.
+func (m Mat) AddToDiagonal(shift float64) {
+	for i := range m.Rows {
+		m.Data[i*(m.Stride+1)] += shift
+	}
+}

@@ -1,0 +1,111 @@
+package dense
+
+import "math"
+
+// The portable twins of the assembly kernels. They define what those compute.
+
+// strided is a matrix whose entry (i, k) is data[at + i·row + k·col].
+type strided struct {
+	data         []float64
+	at, row, col int
+}
+
+// smallOrder is the largest triangle that the small kernels factor or solve with.
+const smallOrder = 16
+
+// productGo sets c = alpha·a·b + beta·c, and does not read c if beta is 0.
+func productGo(alpha float64, a strided, b Mat, beta float64, c Mat) {
+	for i := range c.Rows {
+		out := c.Row(i)
+		if beta == 0 {
+			clear(out)
+		} else if beta != 1 {
+			combineGo(out, beta, out, 0, out)
+		}
+		for k := range b.Rows {
+			factor := alpha * a.data[a.at+i*a.row+k*a.col]
+			for j, v := range b.Row(k) {
+				out[j] += factor * v
+			}
+		}
+	}
+}
+
+// substituteGo solves l·x = b in place for a lower triangular l of order n.
+// Row i of b is the cols numbers at b.at + i·b.row.
+func substituteGo(n, cols int, l, b strided) {
+	for i := range n {
+		out := b.data[b.at+i*b.row:][:cols]
+		for k := range i {
+			factor := l.data[l.at+i*l.row+k*l.col]
+			for j, v := range b.data[b.at+k*b.row:][:cols] {
+				out[j] -= factor * v
+			}
+		}
+		combineGo(out, 1/l.data[l.at+i*(l.row+l.col)], out, 0, out)
+	}
+}
+
+// choleskyGo computes rows from, from+1, ... of the factor of a, with zeros
+// below the diagonal. It stops at the first row whose pivot is not above its
+// floor, leaves that row updated but not scaled, and returns its index.
+func choleskyGo(a Mat, from int, floor []float64) int {
+	for i := from; i < a.Rows; i++ {
+		clear(a.Row(i)[:i])
+		out := a.Row(i)[i:]
+		for k := range i {
+			above := a.Row(k)[i:]
+			combineGo(out, -above[0], above, 1, out)
+		}
+		if !(out[0] > floor[i]) {
+			return i
+		}
+		combineGo(out, 1/math.Sqrt(out[0]), out, 0, out)
+	}
+	return a.Rows
+}
+
+func dotGo(x, y []float64) float64 {
+	sum := 0.0
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}
+
+func combineGo(out []float64, alpha float64, x []float64, beta float64, y []float64) {
+	for i := range out {
+		out[i] = alpha*x[i] + beta*y[i]
+	}
+}
+
+func addPairProductsGo(out []float64, start []int, pairs []Pair, u, w []float64) {
+	for p := range len(start) - 1 {
+		sum := Lane(out, p)
+		for _, e := range pairs[start[p]:start[p+1]] {
+			ui, uj, wi, wj := Lane(u, int(e.I)), Lane(u, int(e.J)), Lane(w, int(e.I)), Lane(w, int(e.J))
+			for l := range sum {
+				sum[l] += e.Weight * (ui[l]*wj[l] + uj[l]*wi[l])
+			}
+		}
+	}
+}
+
+func addRowsGo(out []float64, start []int, pairs []Pair, u []float64) {
+	for p := range len(start) - 1 {
+		sum := Lane(out, p)[:]
+		for _, e := range pairs[start[p]:start[p+1]] {
+			combineGo(sum, e.Weight, Lane(u, int(e.I))[:], 1, sum)
+		}
+	}
+}
+
+func kroneckerRowGo(out []float64, n int, xi, xj, zi, zj []float64) {
+	at := 0
+	for k := range n {
+		for l := k; l < n; l++ {
+			out[at] = xi[k]*zj[l] + xj[k]*zi[l] + zi[k]*xj[l] + zj[k]*xi[l]
+			at++
+		}
+	}
+}

@@ -1,0 +1,69 @@
+package dense
+
+import "gosdp/gosdp/internal/par"
+
+// lanczosOrder is the order from which Lanczos is cheaper than trial factorisations.
+const lanczosOrder = 40
+
+// MaxStep returns about the largest α ≤ bound for which x + α·dx is positive
+// semidefinite. Both are symmetric, full and contiguous, and x is positive
+// definite. r is the factor of x, or empty if the caller does not have it.
+func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
+	n := x.Rows
+	if n >= lanczosOrder && r.Rows == n {
+		return lanczosMaxStep(t, dx, r, bound)
+	}
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	trial := Temp(t, n, n)
+	feasible := func(alpha float64) bool {
+		Combine(t, trial.Data, alpha, dx.Data, 1, x.Data)
+		return Cholesky(t, trial, nil)
+	}
+	if feasible(bound) {
+		return bound
+	}
+	if n >= lanczosOrder {
+		if !feasible(0) {
+			return 0
+		}
+		return lanczosMaxStep(t, dx, trial, bound)
+	}
+	// Among many blocks, one that lowers the bound seldom lowers it by much.
+	lo, hi := bound, bound
+	for shrink := 0.97; ; shrink *= shrink {
+		if hi, lo = lo, lo*shrink; lo < 1e-14 {
+			return 0
+		}
+		if feasible(lo) {
+			break
+		}
+	}
+	for hi-lo > 1e-3*lo {
+		if mid := (lo + hi) / 2; feasible(mid) {
+			lo = mid
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+func lanczosMaxStep(t *par.Team, dx, r Mat, bound float64) float64 {
+	// v ← R'⁻¹·dx·R⁻¹·v
+	return LanczosStep(t, dx.Rows, bound, [2]Mat{dx, r}, func(m [2]Mat, t *par.Team, v []float64) {
+		dx, r := m[0], m[1]
+		arena := t.Scratch()
+		defer arena.Release(arena.Mark())
+		u := arena.Take(len(v))
+		copy(u, v)
+		BackwardVector(r, u)
+		clear(v)
+		for i := range v { // one triangle is half the memory traffic
+			row := dx.Row(i)
+			v[i] += Dot(row[i:], u[i:])
+			Axpy(u[i], row[i+1:], v[i+1:])
+		}
+		ForwardVector(r, v)
+	})
+}

@@ -1,0 +1,42 @@
+package dense
+
+import (
+	"math"
+
+	"gosdp/gosdp/internal/par"
+)
+
+// Norm returns the Euclidean norm of x.
+func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
+
+// MaxAbs returns the largest magnitude in x, or 0 if x is empty.
+func MaxAbs(x []float64) float64 {
+	largest := 0.0
+	for _, v := range x {
+		largest = max(largest, math.Abs(v))
+	}
+	return largest
+}
+
+// Axpy sets y += alpha·x.
+func Axpy(alpha float64, x, y []float64) { combine(y[:len(x)], alpha, x, 1, y[:len(x)]) }
+
+// Scale sets x *= alpha.
+func Scale(alpha float64, x []float64) { combine(x, alpha, x, 0, x) }
+
+// Combine sets out = alpha·x + beta·y, where out may be x or y.
+func Combine(t *par.Team, out []float64, alpha float64, x []float64, beta float64, y []float64) {
+	const chunk = 1 << 15
+	if len(out) <= chunk {
+		combine(out, alpha, x[:len(out)], beta, y[:len(out)])
+		return
+	}
+	type args struct {
+		out, x, y   []float64
+		alpha, beta float64
+	}
+	par.For(t, (len(out)+chunk-1)/chunk, args{out, x, y, alpha, beta}, func(a args, _ *par.Team, i int) {
+		lo, hi := i*chunk, min((i+1)*chunk, len(a.out))
+		combine(a.out[lo:hi], a.alpha, a.x[lo:hi], a.beta, a.y[lo:hi])
+	})
+}

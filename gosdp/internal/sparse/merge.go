@@ -1,0 +1,233 @@
+package sparse
+
+import (
+	"cmp"
+	"slices"
+)
+
+// group is a node while a tree is being reshaped.
+type group struct {
+	own    int
+	sep    []int32
+	parent int32
+	into   int32   // the group that absorbed it, or itself
+	cost   float64 // as it is now
+	base   float64 // of the nodes that it was made from
+}
+
+type merger struct {
+	tree   *Tree
+	cost   Cost
+	groups []group
+	union  []int32
+}
+
+// Merged returns a tree of fewer and larger cliques whose total cost is less,
+// rooted at its centre so that two threads have equal halves.
+func (t *Tree) Merged(cost Cost) *Tree {
+	if t.Nodes() <= 1 {
+		return t
+	}
+	m := merger{tree: t, cost: cost, groups: make([]group, t.Nodes())}
+	for s := range m.groups {
+		n, a := t.Shape(s)
+		c := cost(float64(n), float64(a))
+		m.groups[s] = group{n, t.Separator(s), t.Parent[s], int32(s), c, c}
+	}
+	// Merging whenever it gains would grow each group far past its best size.
+	// So groups first grow only while their cost per original cost falls, and a
+	// second sweep takes the gains that are left.
+	m.sweep(true)
+	m.sweep(false)
+	return m.build()
+}
+
+func (m *merger) find(s int32) int32 {
+	root := s
+	for root >= 0 && m.groups[root].into != root {
+		root = m.groups[root].into
+	}
+	for s != root {
+		s, m.groups[s].into = m.groups[s].into, root
+	}
+	return root
+}
+
+func (m *merger) sweep(frugal bool) {
+	top := len(m.groups) // stands for the parent of the roots
+	parents := make([]int32, top)
+	for s := range m.groups {
+		if g := &m.groups[s]; g.into != int32(s) {
+			parents[s] = -1
+		} else if parents[s] = m.find(g.parent); parents[s] < 0 {
+			parents[s] = int32(top)
+		}
+	}
+	start, children := Bucket(top+1, parents)
+	for p := range top + 1 {
+		kids := m.mergeSiblings(children[start[p]:start[p+1]], frugal)
+		if p == top {
+			break
+		}
+		slices.SortStableFunc(kids, func(a, b int32) int { return cmp.Compare(len(m.groups[b].sep), len(m.groups[a].sep)) })
+		for _, c := range kids {
+			m.absorb(int32(p), c, m.groups[p].sep, frugal)
+		}
+	}
+}
+
+// mergeSiblings joins children with like separators, and returns those that remain.
+func (m *merger) mergeSiblings(kids []int32, frugal bool) []int32 {
+	if len(kids) < 2 {
+		return kids
+	}
+	slices.SortStableFunc(kids, func(a, b int32) int { return slices.Compare(m.groups[a].sep, m.groups[b].sep) })
+	left := kids[:1]
+	for _, c := range kids[1:] {
+		last := &left[len(left)-1]
+		keep, drop := max(*last, c), min(*last, c) // a parent must follow its children
+		m.union = appendUnion(m.union[:0], m.groups[keep].sep, m.groups[drop].sep)
+		if !m.absorb(keep, drop, m.union, frugal) {
+			left = append(left, c)
+			continue
+		}
+		if *last = keep; len(m.union) > len(m.groups[keep].sep) {
+			m.groups[keep].sep = slices.Clone(m.union)
+		}
+	}
+	return left
+}
+
+// absorb merges drop into keep if that pays, given the separator of the two together.
+func (m *merger) absorb(keep, drop int32, sep []int32, frugal bool) bool {
+	a, b := &m.groups[keep], &m.groups[drop]
+	cost, base := m.cost(float64(a.own+b.own), float64(len(sep))), a.base+b.base
+	larger := a
+	if b.base > a.base {
+		larger = b
+	}
+	if cost >= a.cost+b.cost || frugal && cost/base > larger.cost/larger.base {
+		return false
+	}
+	a.own, a.cost, a.base, b.into = a.own+b.own, cost, base, keep
+	return true
+}
+
+func appendUnion(out, a, b []int32) []int32 {
+	for len(a) > 0 && len(b) > 0 {
+		least := min(a[0], b[0])
+		if out = append(out, least); a[0] == least {
+			a = a[1:]
+		}
+		if b[0] == least {
+			b = b[1:]
+		}
+	}
+	return append(append(out, a...), b...)
+}
+
+// clique is a surviving group, with its members as positions of the old tree.
+type clique struct {
+	own, sep []int32
+	cost     float64
+}
+
+func (m *merger) build() *Tree {
+	number, count := make([]int32, len(m.groups)), int32(0)
+	for s, g := range m.groups {
+		if g.into == int32(s) {
+			number[s] = count
+			count++
+		}
+	}
+	owners := make([]int32, m.tree.Size())
+	for k, s := range m.tree.Owner {
+		owners[k] = number[m.find(s)]
+	}
+	start, members := Bucket(int(count), owners)
+	cliques, parent := make([]clique, count), make([]int32, count)
+	for s, g := range m.groups {
+		if c := number[s]; g.into == int32(s) {
+			cliques[c], parent[c] = clique{members[start[c]:start[c+1]], g.sep, g.cost}, -1
+			if g.parent >= 0 {
+				parent[c] = number[m.find(g.parent)]
+			}
+		}
+	}
+	centre(cliques, parent)
+	return fromCliques(m.tree.Order, cliques, parent)
+}
+
+// centre moves the root of the costliest tree down for as long as one branch
+// holds most of the cost. Any clique can be the root without changing the pattern.
+func centre(cliques []clique, parent []int32) {
+	below, heaviest := make([]float64, len(cliques)), slices.Repeat([]int32{-1}, len(cliques))
+	root := int32(-1)
+	for c, p := range parent {
+		below[c] += cliques[c].cost
+		best := &root
+		if p >= 0 {
+			below[p] += below[c]
+			best = &heaviest[p]
+		}
+		if *best < 0 || below[c] > below[*best] {
+			*best = int32(c)
+		}
+	}
+	whole := below[root]
+	for c := heaviest[root]; c >= 0 && below[c] > 0.55*whole && len(cliques[c].sep) < len(cliques[root].own); c = heaviest[root] {
+		old, shared := &cliques[root], cliques[c].sep
+		old.sep, old.own = shared, slices.DeleteFunc(slices.Clone(old.own), func(v int32) bool {
+			_, found := slices.BinarySearch(shared, v)
+			return found
+		})
+		cliques[c].own, cliques[c].sep = slices.Concat(cliques[c].own, shared), nil
+		parent[root], parent[c], root = c, -1, c
+	}
+}
+
+// fromCliques numbers the cliques in postorder. original names their members.
+func fromCliques(original []int32, cliques []clique, parent []int32) *Tree {
+	post := postorder(parent)
+	t := &Tree{Order: make([]int32, 0, len(original)), Parent: make([]int32, len(post)), First: []int32{0}, sepStart: []int{0}}
+	position, number, total := make([]int32, len(original)), make([]int32, len(post)), 0
+	for s, c := range post {
+		number[c] = int32(s)
+		for _, v := range cliques[c].own {
+			position[v] = int32(len(t.Order))
+			t.Order = append(t.Order, original[v])
+		}
+		t.First = append(t.First, int32(len(t.Order)))
+		total += len(cliques[c].sep)
+	}
+	t.sep = make([]int32, 0, total)
+	for s, c := range post {
+		if t.Parent[s] = -1; parent[c] >= 0 {
+			t.Parent[s] = number[parent[c]]
+		}
+		for _, v := range cliques[c].sep {
+			t.sep = append(t.sep, position[v])
+		}
+		slices.Sort(t.sep[t.sepStart[s]:])
+		t.sepStart = append(t.sepStart, len(t.sep))
+	}
+	t.index()
+	return t
+}
+
+// postorder lists the nodes of a forest that is numbered in any way. Siblings keep their order.
+func postorder(parent []int32) []int32 {
+	start, children := Bucket(len(parent), parent)
+	var stack []int32
+	for s, p := range parent {
+		if p < 0 {
+			stack = append(stack, int32(s))
+		}
+	}
+	post := make([]int32, len(parent))
+	for k := len(post) - 1; k >= 0; k-- {
+		s := stack[len(stack)-1]
+		post[k], stack = s, append(stack[:len(stack)-1], children[start[s]:start[s+1]]...)
+	}
+	return post
+}
