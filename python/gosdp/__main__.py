@@ -1,0 +1,8 @@
+"""``python -m gosdp`` is the command ``gosdp``."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

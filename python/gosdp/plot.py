@@ -1,0 +1,128 @@
+"""Pictures of a solve and of a problem's structure. They need matplotlib: the extra "plot"."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from ._blocks import PSD
+from ._display import counted
+from ._problem import Problem
+from ._result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["convergence", "sparsity"]
+
+_MEASURES = {
+    "gap": "relative gap",
+    "primal_infeasibility": "primal infeasibility",
+    "dual_infeasibility": "dual infeasibility",
+}
+_FLOOR = 1e-16  # where an error of zero is drawn
+_MOST_CELLS = 250  # along a side, so that each gets a pixel; a larger matrix shares cells
+_COLOURS = {"zero": "white", "fill": "#f2b45c", "largest clique": "#d6402b", "data": "#1c3f6e"}
+
+
+def convergence(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Draw the gap and the infeasibilities by iteration, on `ax` or in a new figure."""
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a Result, not {type(result).__name__}")
+    if ax is None:
+        ax = _pyplot().subplots(figsize=(6, 3.6), layout="constrained")[1]
+    numbers = [iteration.number for iteration in result.history]
+    for (name, label), marker in zip(_MEASURES.items(), "osv", strict=True):
+        values = [max(abs(getattr(iteration, name)), _FLOOR) for iteration in result.history]
+        ax.plot(numbers, values, marker=marker, markersize=4, label=label)
+    steps = counted(result.iterations, "iteration")
+    ax.set(yscale="log", xlabel="iteration", title=f"{result.method}: {result.status}, {steps}")
+    ax.locator_params("x", integer=True)
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax
+
+
+def sparsity(
+    problem: Problem, block: int | None = None, axes: "Sequence[Axes] | None" = None
+) -> "list[Axes]":
+    """Draw a PSD block's pattern as given, reordered with its fill, and its cliques by size.
+
+    `block` is an index, by default that of the largest PSD block. `axes` are three to draw on,
+    by default in a new figure. The pattern is that of C and all A_p together, apart from LowRank
+    terms. A complex block is shown in its real form, of twice the order.
+    """
+    block = _choose_block(problem, block)
+    if axes is None:
+        axes = _pyplot().subplots(1, 3, figsize=(12, 4.2), layout="constrained")[1]
+    given, reordered, histogram = axes
+    order, start, members = problem._cliques(block)
+    entries, n = problem.blocks[block]._entries, len(order)
+    sizes, largest = np.diff(start), np.diff(start).argmax()
+
+    side = min(n, _MOST_CELLS)
+    cell = np.arange(n) * side // n
+    _draw(given, n, {"data": _marks(side, cell[entries["row"]], cell[entries["col"]])})
+    given.set_title(f"as given: order {n:,}")
+
+    cell[order] = cell.copy()
+    cliques = sp.csr_array((np.ones(len(members)), cell[members], start), (len(sizes), side))
+    layers = {
+        "fill": (cliques.T @ cliques).toarray() > 0,
+        "largest clique": (cliques[[largest]].T @ cliques[[largest]]).toarray() > 0,
+        "data": _marks(side, cell[entries["row"]], cell[entries["col"]]),
+    }
+    _draw(reordered, n, layers)
+    reordered.set_title("in elimination order")
+
+    width = sizes.max() // 60 + 1
+    bins = np.arange(0.5, sizes.max() + width, width).tolist()
+    histogram.hist(sizes, bins, color=_COLOURS["data"])
+    title = f"{counted(len(sizes), 'clique')}, the largest of size {sizes.max():,}"
+    histogram.set(xlabel="size", ylabel="cliques", yscale="log", ylim=(0.5, None), title=title)
+    histogram.locator_params("x", integer=True)
+    return [given, reordered, histogram]
+
+
+def _pyplot() -> Any:
+    try:
+        import matplotlib.pyplot
+    except ImportError as error:
+        raise ImportError("gosdp.plot needs matplotlib: pip install matplotlib") from error
+    return matplotlib.pyplot
+
+
+def _choose_block(problem: Problem, block: int | None) -> int:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a Problem, not {type(problem).__name__}")
+    sizes = {k: x.size for k, x in enumerate(problem.blocks) if isinstance(x, PSD)}
+    if not sizes:
+        raise ValueError("the problem has no PSD block")
+    if block is None:
+        return max(sizes, key=sizes.__getitem__)
+    if block not in sizes:
+        raise ValueError(f"block {block} is not a PSD block of this problem")
+    return int(block)
+
+
+def _marks(side: int, rows: NDArray[Any], cols: NDArray[Any]) -> NDArray[np.bool_]:
+    """The cells that hold an entry. The diagonal always counts."""
+    marks = np.eye(side, dtype=bool)
+    marks[rows, cols] = marks[cols, rows] = True
+    return marks
+
+
+def _draw(ax: "Axes", n: int, layers: dict[str, NDArray[np.bool_]]) -> None:
+    """Paint each layer over those before it."""
+    from matplotlib.colors import to_rgb
+    from matplotlib.patches import Patch
+
+    image = np.full((*layers["data"].shape, 3), to_rgb(_COLOURS["zero"]))
+    for name, marks in layers.items():
+        image[marks] = to_rgb(_COLOURS[name])
+    ax.imshow(image, extent=(-0.5, n - 0.5, n - 0.5, -0.5), interpolation="nearest")
+    ax.locator_params(integer=True, nbins=5)
+    keys = [Patch(color=_COLOURS[name], label=name) for name in reversed(layers)]
+    ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=3, frameon=False)

@@ -1,0 +1,168 @@
+"""Many problems at once, on this machine or on a cluster."""
+
+import inspect
+import os
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable
+from concurrent import futures
+from contextlib import ExitStack, closing
+from queue import SimpleQueue
+from typing import Any
+
+from . import _options
+from ._log import Iteration
+from ._problem import Problem, read_sdpa
+from ._result import Result
+
+__all__ = ["solve_many"]
+
+_Source = Problem | str | os.PathLike[str] | Callable[[], Problem]
+_Outcome = Result | Exception
+
+
+def solve_many(
+    problems: Iterable[_Source],
+    executor: Any = None,
+    *,
+    progress: bool | Callable[[int, _Outcome], object] = False,
+    **options: Any,
+) -> list[_Outcome]:
+    """Solve each problem, and return the results in the same order.
+
+    A problem that fails has its exception in place of a result, and the others go on.
+
+    Args:
+        problems: each a `Problem`, the path of an SDPA file, or a function of no arguments that
+            returns a `Problem`. Files are read and functions are called on the worker.
+        executor: any concurrent.futures executor, or a Dask client. It is left running. By
+            default, threads on this machine.
+        progress: True shows a running count. A function is called, on this thread, with the
+            index and the outcome of each problem as it ends.
+        options: those of `Problem.solve`. Unless `threads` is given, a thread or process pool
+            shares out this machine's cores, and any other executor gets one thread a solve.
+    """
+    if isinstance(problems, Problem | str | os.PathLike):
+        raise TypeError("problems must be a list; for a single one, use Problem.solve")
+    _check_options(options)
+    sources = list(problems)
+    outcomes: dict[int, _Outcome] = {}
+    with ExitStack() as cleanup:
+        if executor is None:
+            executor = futures.ThreadPoolExecutor(_cores(), "gosdp-sweep")
+            cleanup.callback(executor.shutdown, wait=False)
+        elif hasattr(executor, "get_executor"):  # a Dask client, whose own futures differ
+            executor = executor.get_executor(pure=False)
+        elif not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
+        at_once, options["threads"] = _share_cores(executor, len(sources), options.get("threads"))
+        if isinstance(executor, futures.ThreadPoolExecutor):
+            # Nothing else can end a running thread after Ctrl-C.
+            abandoned = threading.Event()
+            cleanup.callback(abandoned.set)
+            options["callback"] = _stopping(options.get("callback"), abandoned)
+        if progress and not callable(progress):
+            progress = cleanup.enter_context(closing(_RunningCount(len(sources))))
+        stream = cleanup.enter_context(closing(_as_they_end(executor, sources, options, at_once)))
+        for index, outcome in stream:
+            outcomes[index] = outcome
+            if callable(progress):
+                progress(index, outcome)
+    return [outcomes[index] for index in range(len(sources))]
+
+
+def _check_options(options: dict[str, Any]) -> None:
+    """A mistake in the options is raised once, and not returned for each problem."""
+    inspect.signature(Problem.solve).bind(None, **options)
+    _options.checked(**{k: v for k, v in options.items() if k not in ("verbose", "callback")})
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _share_cores(executor: Any, count: int, threads: int | None) -> tuple[int, int]:
+    """How many solves to hand over at a time, and the threads of each."""
+    if not isinstance(executor, futures.ThreadPoolExecutor | futures.ProcessPoolExecutor):
+        return count, threads or 1
+    cores = _cores()
+    workers = getattr(executor, "_max_workers", cores)  # which has no public name
+    at_once = max(1, min(workers, count, cores // int(threads or 1)))
+    return at_once, threads or cores // at_once
+
+
+def _stopping(
+    callback: Callable[[Iteration], object] | None, abandoned: threading.Event
+) -> Callable[[Iteration], object]:
+    return lambda iteration: abandoned.is_set() or callback is not None and callback(iteration)
+
+
+def _solve(source: _Source, options: dict[str, Any]) -> Result:
+    problem: object = source
+    if isinstance(source, str | os.PathLike):
+        problem = read_sdpa(source)
+    elif callable(source):
+        problem = source()
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a Problem, and got {type(problem).__name__}")
+    return problem.solve(**options)
+
+
+def _as_they_end(
+    executor: Any, sources: list[_Source], options: dict[str, Any], at_once: int
+) -> Generator[tuple[int, _Outcome], None, None]:
+    running: dict[futures.Future[Result], int] = {}
+    ended: SimpleQueue[futures.Future[Result]] = SimpleQueue()
+
+    def take() -> tuple[int, _Outcome]:
+        future = ended.get()
+        try:
+            return running[future], future.result()
+        except Exception as error:
+            return running[future], error
+        finally:
+            del running[future]
+
+    try:
+        for index, source in enumerate(sources):
+            while len(running) >= at_once or not ended.empty():
+                yield take()
+            try:
+                future = executor.submit(_solve, source, options)
+            except Exception as error:  # the pool is broken, or the problem cannot be sent
+                yield index, error
+            else:
+                running[future] = index
+                future.add_done_callback(ended.put)
+        while running:
+            yield take()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+class _RunningCount:
+    """One line that rewrites itself, in a terminal or a notebook."""
+
+    _SECONDS_BETWEEN_UPDATES = 0.2
+
+    def __init__(self, total: int) -> None:
+        self._total, self._statuses = total, Counter[str]()
+        self._start = time.monotonic()
+        self._show()
+
+    def __call__(self, index: int, outcome: _Outcome) -> None:
+        self._statuses[outcome.status if isinstance(outcome, Result) else "failed"] += 1
+        if time.monotonic() - self._shown > self._SECONDS_BETWEEN_UPDATES:
+            self._show()
+
+    def close(self) -> None:
+        self._show()
+        print()
+
+    def _show(self) -> None:
+        self._shown = time.monotonic()
+        counts = "".join(f", {count} {status}" for status, count in self._statuses.items())
+        done = f"{self._statuses.total()} of {self._total} in {self._shown - self._start:.0f} s"
+        print(f"\rgosdp: {done}{counts}", end="", flush=True)
