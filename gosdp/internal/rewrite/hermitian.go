@@ -1,0 +1,57 @@
+package rewrite
+
+import (
+	"slices"
+
+	"gosdp/gosdp/internal/model"
+)
+
+// A Hermitian matrix Re + i·Im of order h is the real block [[Re, -Im], [Im, Re]]
+// of order 2h, whose upper triangle holds each number twice:
+//
+//	(i, j) = (h+i, h+j)  for i ≤ j < h,    (i, h+j) = -(j, h+i)  for i < j < h,
+//
+// and has (i, h+i) = 0. The entries on the left lead, and those on the right are their twins.
+
+// leads reports whether a position of a Hermitian block of order 2·half leads.
+func leads(row, col, half int32) bool { return col < half || row < col-half }
+
+// twinOf returns the entry that a leading entry implies.
+func twinOf(e model.Entry, half int32) model.Entry {
+	if e.Col < half {
+		e.Row, e.Col = e.Row+half, e.Col+half
+	} else {
+		e.Row, e.Col, e.Value = e.Col-half, e.Row+half, -e.Value
+	}
+	return e
+}
+
+// hermitianHalf returns h if C and every A_p of a block have the Hermitian form, and otherwise 0.
+func hermitianHalf(b *model.Block) int32 {
+	half := int32(b.Size / 2)
+	if b.Cone != model.PSD || b.Size%2 != 0 || len(b.RankOnes) > 0 || !isHermitian(b.C, half) {
+		return 0
+	}
+	for part := range b.Parts() {
+		if !isHermitian(part.Entries, half) {
+			return 0
+		}
+	}
+	return half
+}
+
+func isHermitian(entries []model.Entry, half int32) bool {
+	leading := 0
+	for _, e := range entries {
+		if !leads(e.Row, e.Col, half) {
+			continue
+		}
+		leading++
+		twin := twinOf(e, half)
+		at, found := slices.BinarySearchFunc(entries, twin, model.CompareEntries)
+		if !found || !nearlyEqual(entries[at].Value, twin.Value) {
+			return false
+		}
+	}
+	return 2*leading == len(entries)
+}

@@ -1,0 +1,32 @@
+package rewrite
+
+import (
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/psd"
+)
+
+// allValues returns a vector itself, or a matrix in full.
+func allValues(team *par.Team, x model.Primal) []float64 {
+	if x.Matrix == nil {
+		return x.Vector
+	}
+	values := make([]float64, x.Matrix.Size()*x.Matrix.Size())
+	x.Matrix.Dense(team, values)
+	return values
+}
+
+// entryReader returns a function that gives the entries of a vector or a matrix.
+func entryReader(team *par.Team, x model.Primal) func(row, col int32) float64 {
+	if x.Matrix == nil {
+		return func(row, _ int32) float64 { return x.Vector[row] }
+	}
+	return x.Matrix.NewReader(team).At
+}
+
+func zeroPrimal(b *model.Block) model.Primal {
+	if b.Cone == model.PSD {
+		return model.Primal{Matrix: psd.Zero(b.Size)}
+	}
+	return model.Primal{Vector: make([]float64, b.Size)}
+}
