@@ -6,7 +6,7 @@
 
 #include "gosdp.h"
 
-typedef const void const_void;
+typedef const void *const_bytes;
 typedef const char const_char;
 typedef const double const_double;
 typedef const int32_t const_int32;

@@ -20,6 +20,7 @@ type (
 	cRankOne   = C.gosdp_rank_one
 	cSummary   = C.gosdp_summary
 	cCode      = C.gosdp_code
+	cBytes     = C.const_bytes
 	cChar      = C.char
 	cDouble    = C.double
 	cInt32     = C.int32_t

@@ -3,11 +3,7 @@ package main
 // #include "bridge.h"
 import "C"
 
-import (
-	"unsafe"
-
-	"gosdp/gosdp"
-)
+import "gosdp/gosdp"
 
 func matrixOf(handle cHandle) *gosdp.Matrix { return lookUp[*gosdp.Matrix]("matrix", handle) }
 
@@ -89,9 +85,9 @@ func gosdp_matrix_save(handle C.gosdp_handle, out *C.gosdp_handle, report *C.gos
 }
 
 //export gosdp_matrix_load
-func gosdp_matrix_load(data *C.const_void, size C.int64_t, out *C.gosdp_handle, report *C.gosdp_error) C.gosdp_code {
+func gosdp_matrix_load(data C.const_bytes, size C.int64_t, out *C.gosdp_handle, report *C.gosdp_error) C.gosdp_code {
 	return create(out, report, func() (any, error) {
 		x := new(gosdp.Matrix)
-		return x, x.UnmarshalBinary(view[byte]("data", (*byte)(unsafe.Pointer(data)), size))
+		return x, x.UnmarshalBinary(view[byte]("data", (*byte)(data), size))
 	})
 }

@@ -1,0 +1,84 @@
+"""The shared library as C programs and other packages meet it."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from tests.support import FIVE_CYCLE_BOUND, ROOT, run_python
+
+import gosdp
+
+HOME = Path(gosdp.get_library_dir())
+with_openblas = pytest.mark.skipif(
+    not (HOME / "libgosdp_openblas.so").exists(), reason="built with GOSDP_BLAS=gonum"
+)
+
+
+def output_of(*command):
+    return subprocess.check_output(command, text=True, timeout=120)
+
+
+def symbols(library, *flags):
+    listing = output_of("nm", "--dynamic", "--portability", *flags, HOME / library)
+    return {line.split()[0] for line in listing.splitlines()}
+
+
+def test_the_c_example(tmp_path):
+    output_of(
+        *("cc", "-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror"),
+        *(ROOT / "examples/c/max_cut.c", "-o", tmp_path / "max_cut", f"-I{gosdp.get_include()}"),
+        *(f"-L{HOME}", f"-Wl,-rpath,{HOME}", "-lgosdp"),
+    )
+    printed = dict(line.split(": ") for line in output_of(tmp_path / "max_cut").splitlines())
+    assert printed["status"] == "optimal" and "iteration  1" in printed
+    assert float(printed["bound"]) == pytest.approx(FIVE_CYCLE_BOUND, abs=1e-6)
+    assert float(printed["X[0, 1]"]) == pytest.approx(np.cos(4 * np.pi / 5), abs=1e-4)
+    assert float(printed["y[0]"]) == pytest.approx(FIVE_CYCLE_BOUND / 5, abs=1e-4)
+
+
+def test_the_header_declares_exactly_what_the_library_exports():
+    header = re.sub(r"(?s)/\*.*?\*/", "", (Path(gosdp.get_include()) / "gosdp.h").read_text())
+    exported = {name for name in symbols("libgosdp.so", "--defined-only") if name[:6] == "gosdp_"}
+    assert set(re.findall(r"\b(gosdp_\w+)\(", header)) == exported
+
+
+@with_openblas
+def test_openblas_is_private_and_comes_with_its_notices():
+    ours = symbols("libgosdp_openblas.so", "--defined-only")
+    assert all(name.startswith("gosdp_blas_") for name in ours)
+    assert symbols("libgosdp.so", "--undefined-only") & ours
+    assert not any(name.startswith("scipy_") for name in symbols("libgosdp.so"))
+    assert "The OpenBLAS Project" in (HOME / "notices/OpenBLAS.txt").read_text()
+
+
+@with_openblas
+def test_other_copies_of_openblas_are_left_alone_and_ours_starts_no_threads():
+    pytest.importorskip("scipy_openblas32")
+    run_python("""
+        import ctypes, os
+        import scipy.linalg, scipy_openblas32
+        import gosdp
+        from tests.support import cycle
+
+        scipy_openblas32.get_openblas_config()  # loads its copy into the global scope
+        theirs = scipy_openblas32.dll
+        theirs.scipy_openblas_set_num_threads(3)
+        cores = os.sched_getaffinity(0)
+
+        path = os.path.join(gosdp.get_library_dir(), "libgosdp_openblas.so")
+        threads = len(os.listdir("/proc/self/task"))
+        gosdp._abi._load_openblas_without_threads(path)
+        assert len(os.listdir("/proc/self/task")) == threads
+
+        result = cycle(200).solve(method="dense")
+        assert result.status == "optimal" and "openblas" in result.backend
+        assert ctypes.CDLL(path).gosdp_blas_scipy_openblas_get_num_threads() == 1
+        assert theirs.scipy_openblas_get_num_threads() == 3
+        assert os.sched_getaffinity(0) == cores
+    """)
+
+
+def test_the_version_is_that_of_the_project():
+    assert f'\nversion = "{gosdp.__version__}"\n' in (ROOT / "pyproject.toml").read_text()

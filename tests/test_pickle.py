@@ -1,0 +1,94 @@
+"""Pickles round-trip, and those of earlier releases still open.
+
+Each file in tests/pickles holds `everything()` as one format wrote it. Never regenerate one:
+add a file for a new format.
+"""
+
+import copy
+import pickle
+import pickletools
+
+import numpy as np
+import pytest
+from tests.support import ROOT, banded, diagonal_units
+
+import gosdp
+from gosdp._pickling import VERSION
+
+N = 24
+COSTS = [banded(N, 1), banded(N, 1, seed=1, dtype=complex)]
+ONES = np.arange(N) < 3
+
+
+def everything():
+    """One of each class that can be stored, with X both whole and partial."""
+    factored = gosdp.LowRank(ONES, 2.0)
+    last = np.eye(N + 1)[:, -1:]
+    blocks = [
+        gosdp.PSD(COSTS[0], [*diagonal_units(N), factored]),
+        gosdp.PSD(COSTS[1], [*diagonal_units(N), None]),
+        gosdp.Nonnegative([1], last),
+        gosdp.SecondOrder([2, 0], np.hstack([last, last / 2])),
+        gosdp.Free([0], 0 * last),
+    ]
+    problem = gosdp.Problem(blocks, np.r_[np.ones(N), 5])
+    results = [problem.solve(method=method) for method in ("dense", "conversion", "completion")]
+    return {
+        "problem": problem,
+        "results": results,
+        "arrays": [[np.asarray(block.X) for block in result.blocks] for result in results],
+        "analysis": problem.analyze(),
+        "factored": factored,
+    }
+
+
+def assert_usable(stored):
+    objective = stored["problem"].solve().primal_objective
+    for result, arrays in zip(stored["results"], stored["arrays"], strict=True):
+        assert result.status == "optimal" and "optimal" in str(result)
+        assert result.primal_objective == pytest.approx(objective, rel=1e-6)
+        assert result.history[-1].number == result.iterations
+        for block, array in zip(result.blocks, arrays, strict=True):
+            np.testing.assert_allclose(block.X, array, atol=1e-7)
+        low_rank = 2.0 * result.y[N] * np.outer(ONES, ONES)
+        for block, C, rest in zip(result.blocks, COSTS, [low_rank, 0], strict=False):
+            S = C - np.diag(result.y[:N]) - rest
+            np.testing.assert_allclose(block.S.toarray(), S, atol=1e-12)
+    assert stored["analysis"].predictions["dense"].fits and "dense" in str(stored["analysis"])
+    constraints = [np.eye(N), stored["factored"]]
+    assert gosdp.solve(np.eye(N), constraints, [1, 2]).X[:3, :3].sum() == pytest.approx(1, abs=1e-5)
+
+
+@pytest.fixture(scope="module")
+def fresh():
+    return everything()
+
+
+@pytest.mark.parametrize("protocol", [2, pickle.HIGHEST_PROTOCOL])
+def test_round_trip_twice(fresh, protocol):
+    assert_usable(copy.deepcopy(pickle.loads(pickle.dumps(fresh, protocol))))
+
+
+def test_arrays_may_travel_beside_the_pickle_at_any_address(fresh):
+    buffers = []
+    data = pickle.dumps(fresh, 5, buffer_callback=buffers.append)
+    misaligned = [memoryview(b"x" + bytes(buffer.raw()))[1:] for buffer in buffers]
+    assert_usable(pickle.loads(data, buffers=misaligned))
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_every_earlier_format_opens(version):
+    assert_usable(pickle.loads((ROOT / f"tests/pickles/format{version}.pickle").read_bytes()))
+
+
+def test_pickles_name_nothing_private(fresh):
+    opcodes = pickletools.genops(pickle.dumps(fresh, 3))
+    names = {argument for opcode, argument, _ in opcodes if opcode.name == "GLOBAL"}
+    ours = {name for name in names if not name.startswith("numpy")}
+    assert "gosdp Result" in ours and ours <= {f"gosdp {name}" for name in gosdp.__all__}
+
+
+def test_a_later_format_is_refused(fresh):
+    state = fresh["problem"].__getstate__() | {"version": VERSION + 1}
+    with pytest.raises(ValueError, match="upgrade gosdp"):
+        object.__new__(gosdp.Problem).__setstate__(state)

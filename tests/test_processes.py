@@ -1,0 +1,304 @@
+"""Go inside CPython: signals, threads, forks and memory.
+
+Much of this runs in a fresh interpreter, so that a hang or a crash fails one test.
+"""
+
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from tests.support import (
+    cycle,
+    run_python,
+)
+
+PRELUDE = """
+    import gc, multiprocessing, os, pickle, signal, sys, threading, time
+    import numpy as np
+    import gosdp
+    from tests.support import FIVE_CYCLE_BOUND, cycle
+
+    def assert_solves():
+        assert abs(cycle(5).solve().primal_objective - FIVE_CYCLE_BOUND) < 1e-6
+
+    def in_fork(work):
+        child = multiprocessing.get_context("fork").Process(target=work)
+        child.start()
+        child.join()
+        assert child.exitcode == 0
+
+    def assert_interrupted(work, after=0.3):
+        threading.Timer(after, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            work()
+        except KeyboardInterrupt:
+            return
+        raise AssertionError("the work ended first")
+
+    def assert_ends(condition):
+        for _ in range(600):
+            if condition():
+                return
+            time.sleep(0.05)
+        raise AssertionError("still running")
+
+    def resident_megabytes():
+        with open("/proc/self/statm") as file:
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+    def slow_solve(**options):
+        cycle(5000).solve(method="dense", **options)  # takes many minutes
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the runner ignores it
+"""
+
+
+def run(code, **options):
+    return run_python(PRELUDE + code, **options)
+
+
+def test_ctrl_c_stops_the_work_and_the_next_solve_succeeds():
+    run("""
+    assert_interrupted(slow_solve, after=1)
+    assert_ends(lambda: threading.active_count() == 1)
+    assert_solves()
+    """)
+
+
+def test_a_notebooks_interrupt_needs_no_signal():
+    run("""
+    import _thread
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    try:
+        slow_solve(verbose=True)
+        sys.exit("the solve ended first")
+    except KeyboardInterrupt:
+        assert_solves()
+    """)
+
+
+def test_ctrl_c_ends_a_read_that_waits_for_ever(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    run(
+        """
+    assert_interrupted(lambda: gosdp.read_sdpa("pipe"))
+    assert_solves()
+    """,
+        cwd=tmp_path,
+    )
+
+
+def test_ctrl_c_ends_a_long_matrix_call_and_the_program_exits_cleanly():
+    run("""
+    X = cycle(20_000).solve(tol=1e-2).X
+    rows = np.arange(2_000_000) % 20_000
+    assert_interrupted(lambda: X[rows, rows * 7919 % 20_000], after=0.2)
+    assert abs(X[5, 5] - 1) < 0.1
+    """)
+
+
+def test_a_program_may_exit_while_a_thread_solves():
+    run("""
+    threading.Thread(target=slow_solve, daemon=True).start()
+    time.sleep(1.5)
+    """)
+
+
+def fingerprint(result):
+    return result.y.tobytes(), result.X.toarray().tobytes(), result.primal_objective
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_many_threads_get_the_same_bits_as_one(method, threads):
+    problems = [cycle(n) for n in (5, 31, 160)] * 8
+
+    def solve(problem):
+        return fingerprint(problem.solve(method=method, threads=threads))
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(solve, problems)) == list(map(solve, problems[:3])) * 8
+
+
+def test_another_process_gets_the_same_bits():
+    printed = run("    print(cycle(301).solve(threads=2).y.tobytes().hex())")
+    assert printed.strip() == cycle(301).solve(threads=2).y.tobytes().hex()
+
+
+def test_threads_may_race_to_load_the_library_and_to_read_one_matrix():
+    run("""
+    from concurrent.futures import ThreadPoolExecutor
+    barrier = threading.Barrier(8)
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda _: (barrier.wait(), assert_solves()), range(8)))
+        X = cycle(200).solve(method="completion").X
+        rows = list(pool.map(lambda i: X[i], range(200)))
+    np.testing.assert_allclose(rows, X.toarray(), atol=1e-6)
+    """)
+
+
+def test_a_fork_after_a_solve_can_use_all_that_it_inherits(tmp_path):
+    run(
+        """
+    cycle(60).write_sdpa("cycle.dat-s")
+    problem = gosdp.read_sdpa("cycle.dat-s")
+    result, touched = problem.solve(method="completion"), problem.solve(method="completion")
+    expected, stored = touched.X.toarray(), pickle.dumps(touched)
+
+    def child():
+        seen = []
+        again = problem.solve(method="completion", callback=seen.append)
+        assert seen == again.history and again.y.tobytes() == result.y.tobytes()
+        unpickled = map(pickle.loads, [stored, pickle.dumps(result)])
+        for found in (result, touched, again, *unpickled):
+            np.testing.assert_allclose(found.X.toarray(), expected, atol=1e-9)
+            assert abs(found.X[0, 30] - expected[0, 30]) < 1e-7
+            assert found.X.factor().shape[0] == found.S.shape[0] == 60
+        assert problem.analyze().constraints == 60
+        os.mkdir("inner")
+        os.chdir("inner")
+        problem.write_sdpa("copy.dat-s")
+        assert os.listdir() == ["copy.dat-s"] and len(gosdp.read_sdpa("copy.dat-s").b) == 60
+        for attempt, kind in [
+            (lambda: gosdp.read_sdpa("missing"), FileNotFoundError),
+            (lambda: problem.solve(callback=lambda _: 1 / 0), ZeroDivisionError),
+            (lambda: problem.solve(memory_limit=1), MemoryError),
+        ]:
+            np.testing.assert_raises(kind, attempt)
+        in_fork(assert_solves)
+        assert_solves()
+
+    in_fork(child)
+    np.testing.assert_array_equal(result.X.toarray(), expected)
+    """,
+        cwd=tmp_path,
+    )
+
+
+def test_ctrl_c_in_a_fork():
+    run("""
+    assert_solves()
+    in_fork(lambda: (assert_solves(), assert_interrupted(slow_solve), assert_solves()))
+    """)
+
+
+def test_a_fork_while_other_threads_solve():
+    run("""
+    results = [cycle(6).solve()]
+    def keep_solving():
+        while True:
+            results[0] = cycle(6).solve()
+    threading.Thread(target=keep_solving, daemon=True).start()
+    for _ in range(3):
+        in_fork(lambda: np.testing.assert_allclose(results[0].X.diagonal(), 1, atol=1e-6))
+    """)
+
+
+def test_a_fork_before_any_solve_needs_no_helper():
+    run("""
+    problem = cycle(5)
+    def child():
+        assert problem.solve().status == "optimal" and "gosdp._helper" not in sys.modules
+    in_fork(child)
+    """)
+
+
+def test_pools_of_every_kind_after_a_solve():
+    run("""
+    import joblib
+    assert_solves()
+    problems, solve = [cycle(n) for n in (4, 6, 120)], gosdp.Problem.solve
+    sweeps = []
+    for start in ("fork", "spawn"):
+        with multiprocessing.get_context(start).Pool(2) as pool:
+            sweeps.append(pool.map(solve, problems))
+    for backend in ("loky", "multiprocessing"):
+        parallel = joblib.Parallel(2, backend=backend, max_nbytes=1000)  # so that it maps arrays
+        sweeps.append(parallel(joblib.delayed(solve)(problem) for problem in problems))
+    for results in sweeps:
+        np.testing.assert_allclose([r.primal_objective for r in results], [4, 6, 120], rtol=1e-6)
+        np.testing.assert_allclose([r.X[0, 1] for r in results], -1, atol=1e-4)
+    """)
+
+
+def test_a_helper_that_dies_is_reported_and_replaced():
+    run("""
+    assert_solves()
+    def child():
+        from gosdp._helper import _idle
+        assert_solves()
+        helper = _idle[os.getpid()][0].process
+        with np.testing.assert_raises_regex(RuntimeError, "ended with status -9"):
+            cycle(50).solve(callback=lambda _: helper.kill())
+        assert_solves()
+    in_fork(child)
+    """)
+
+
+def test_a_helper_does_not_outlive_a_killed_worker():
+    # The helper shares the script's output, so `run` returns only when it has gone too.
+    printed = run("""
+    assert_solves()
+    if os.fork() == 0:
+        assert_solves()
+        threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGKILL]).start()
+        slow_solve()
+    print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """)
+    assert int(printed) == -signal.SIGKILL
+
+
+def test_memory_is_flat_over_ten_thousand_solves():
+    run("""
+    problem = cycle(5)
+    def churn(count):
+        for k in range(count):
+            problem.solve(callback=None if k % 20 else lambda _: False).X[0, 1]
+        gc.collect()
+        return resident_megabytes()
+    before = churn(2_000)
+    growth = churn(10_000) - before
+    assert growth < 4, growth
+    """)
+
+
+def test_memory_is_returned_after_a_large_solve():
+    run("""
+    assert_solves()
+    before = resident_megabytes()
+    during = []
+    result = cycle(2500).solve(
+        method="dense", max_iterations=1, callback=lambda _: during.append(resident_megabytes())
+    )
+    del result
+    gc.collect()
+    after = resident_megabytes()
+    assert during[0] - before > 150 and after - before < 40, (before, during, after)
+    """)
+
+
+def test_work_that_cannot_fit_raises_memory_error():
+    with pytest.raises(MemoryError, match="would fit"):
+        cycle(3000).solve(method="dense", memory_limit=50e6)
+    n = 400_000
+    X = cycle(n).solve(max_iterations=1).X
+    for attempt in (X.toarray, lambda: np.asarray(X), lambda: X[:, :]):
+        with pytest.raises(MemoryError, match="TB of memory"):
+            attempt()
+
+
+def test_nothing_is_imported_after_a_first_tiny_solve(tmp_path):
+    cycle(400).write_sdpa(tmp_path / "cycle.dat-s")
+    run_python(
+        """
+        import sys
+        import gosdp
+        gosdp.solve([[1.0]], [[[1.0]]], [1.0])
+        before = set(sys.modules)
+        assert gosdp.read_sdpa("cycle.dat-s").solve().status == "optimal"
+        assert set(sys.modules) == before
+        assert not {"cvxpy", "matplotlib", "networkx", "dask"} & before
+        """,
+        cwd=tmp_path,
+    )
