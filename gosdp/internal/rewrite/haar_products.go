@@ -119,11 +119,12 @@ type linkedItem struct {
 	value float64
 }
 
-func (l *linkedRows) reset(n int) {
+// reset empties the matrix, and makes room for n rows and some items.
+func (l *linkedRows) reset(n, items int) {
 	for _, row := range l.used {
 		l.head[row] = 0
 	}
-	if l.used, l.items = l.used[:0], l.items[:0]; len(l.head) < n {
+	if l.used, l.items = l.used[:0], slices.Grow(l.items[:0], items); len(l.head) < n {
 		l.head = make([]int, n)
 	}
 }
@@ -146,7 +147,11 @@ type congruence struct {
 // each visits in order the upper triangle of V'AV, with the entries that cancel
 // to zero, until visit returns false.
 func (c *congruence) each(basis *faceBasis, visit func(row, col int32, value float64) bool) bool {
-	c.columns.reset(basis.columns)
+	items := 0
+	for _, i := range c.matrix.used {
+		items += len(basis.rows[i].index)
+	}
+	c.columns.reset(basis.columns, items)
 	for _, i := range c.matrix.used {
 		for k, column := range basis.rows[i].index {
 			c.columns.add(column, i, basis.rows[i].value[k])
@@ -180,7 +185,7 @@ func (c *congruence) each(basis *faceBasis, visit func(row, col int32, value flo
 
 // load starts A, of order n, with some entries.
 func (c *congruence) load(n int, entries []model.Entry) {
-	c.matrix.reset(n)
+	c.matrix.reset(n, 2*len(entries))
 	for _, e := range entries {
 		if c.matrix.add(e.Row, e.Col, e.Value); e.Row != e.Col {
 			c.matrix.add(e.Col, e.Row, e.Value)
