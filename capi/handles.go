@@ -5,8 +5,11 @@ import "C"
 
 import (
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"unsafe"
+
+	"gosdp/gosdp"
 )
 
 // handles holds what C refers to. Numbers are never reused, so a stale handle is an error
@@ -56,6 +59,35 @@ func gosdp_free(handle C.gosdp_handle) {
 	if lender, ok := object.(interface{ Unpin() }); ok {
 		lender.Unpin()
 	}
+	// Go collects only when it allocates, which the caller may never ask it to do again.
+	if footprint(object) >= largeBytes {
+		debug.FreeOSMemory()
+	}
+}
+
+// largeBytes is worth the few milliseconds of a collection.
+const largeBytes = 16 << 20
+
+// footprint estimates the bytes that an object holds.
+func footprint(object any) (bytes int) {
+	switch o := object.(type) {
+	case buffer:
+		for _, array := range o {
+			bytes += len(array)
+		}
+	case *file:
+		bytes = o.bytes
+	case *gosdp.Matrix:
+		bytes = 8 * o.Size() * o.FactorRank()
+	case *result:
+		bytes = 8 * (len(o.Y) + int(o.summary.vector_length))
+		for _, block := range o.Blocks {
+			if block.Matrix != nil {
+				bytes += footprint(block.Matrix)
+			}
+		}
+	}
+	return bytes
 }
 
 // lend pins a slice, so that C may point to it until the handle that holds the pinner is freed.

@@ -16,6 +16,7 @@ import (
 type file struct {
 	runtime.Pinner
 	problem cProblem
+	bytes   int
 }
 
 func newFile(problem *gosdp.Problem, err error) (any, error) {
@@ -31,6 +32,7 @@ func newFile(problem *gosdp.Problem, err error) (any, error) {
 			entry_count: cInt64(len(block.Entries)),
 			entries:     lend[cEntry](&f.Pinner, block.Entries),
 		}
+		f.bytes += len(bytesOf(block.Entries))
 	}
 	f.problem = cProblem{
 		block_count:      cInt64(len(blocks)),

@@ -1,6 +1,7 @@
 """The shared library as C programs and other packages meet it."""
 
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -82,3 +83,10 @@ def test_other_copies_of_openblas_are_left_alone_and_ours_starts_no_threads():
 
 def test_the_version_is_that_of_the_project():
     assert f'\nversion = "{gosdp.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("go"), reason="needs Go")
+def test_the_go_program_in_the_docs(tmp_path):
+    (program,) = re.findall(r"(?s)```go\n(.*?)```", (ROOT / "docs/c-and-go.md").read_text())
+    (tmp_path / "main.go").write_text(program)
+    assert output_of("go", "run", "-C", ROOT, tmp_path / "main.go") == "optimal 1.00000\n"

@@ -9,6 +9,9 @@ S = sum y_p A_p - C. "Primal" always means the side of X.
 Start with `solve` for one PSD block, `Problem` for several blocks, or `read_sdpa` for a file.
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from ._abi import get_include, get_library_dir
 from ._analysis import Analysis, BlockAnalysis, Prediction
 from ._blocks import PSD, Block, Free, Nonnegative, SecondOrder
@@ -17,6 +20,7 @@ from ._lowrank import LowRank
 from ._matrix import Matrix
 from ._problem import Problem, read_sdpa, solve
 from ._result import BlockResult, Result
+from .sweep import solve_many
 
 __version__ = "0.1.0"
 
@@ -39,9 +43,18 @@ __all__ = [
     "get_library_dir",
     "read_sdpa",
     "solve",
+    "solve_many",
 ]
 
 # Pickles then hold the public names, and the private modules are free to move.
 for _name in __all__:
     if isinstance(globals()[_name], type):
         globals()[_name].__module__ = __name__
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """`gosdp.problems` and its like need no import of their own, and cost nothing unused."""
+        if name in ("cvxpy", "plot", "problems"):
+            return _importlib.import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

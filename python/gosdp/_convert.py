@@ -64,10 +64,8 @@ def nonzeros(matrix: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     if isinstance(matrix, np.ndarray):
         row, col = matrix.nonzero()
         return row, col, matrix[row, col]
-    if matrix.dtype.char not in "dDlq":
-        # Repeats add up in the matrix's own type: True and True are True.
-        matrix = matrix.tocoo(copy=True)
-        matrix.has_canonical_format = False
+    if matrix.dtype.kind == "b":  # True and True add up to True
+        matrix = matrix.tocsr(copy=True)
         matrix.sum_duplicates()
     layout = matrix.format
     if layout in ("csr", "csc"):
