@@ -9,9 +9,9 @@ from functools import cache
 import cvxpy as cp
 import numpy as np
 import pytest
+from tests.support import banded
 
 from gosdp import problems
-from tests.support import banded
 
 
 def graph(n, seed):
