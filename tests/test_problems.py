@@ -185,6 +185,7 @@ SQUARE = np.ones((2, 2))
         (lambda: problems.max_cut(nx.DiGraph([(0, 1)])), ValueError, "to_undirected"),
         (lambda: problems.max_cut(nx.Graph()), ValueError, "no vertices"),
         (lambda: problems.max_cut(nx.Graph([(0, 1, {"weight": "x"})])), TypeError, "'weight'"),
+        (lambda: problems.max_cut(nx.path_graph(2), weight="cost"), ValueError, "no edge.*'cost'"),
         (lambda: problems.box_qp(SQUARE, [1, 2, 3]), ValueError, r"q must have shape \(2,\)"),
         (lambda: problems.box_qp(SQUARE, upper=[1, np.inf]), ValueError, r"upper\[1\] is inf"),
         (lambda: problems.box_qp(SQUARE, lower=[0, 2]), ValueError, r"lower\[1\] is 2.0, above"),

@@ -148,6 +148,7 @@ func dialects() map[string]string {
 		"gzip members":   gzipped(cleanHeader) + gzipped(cleanEntries),
 		"gzip of UTF-16": gzipped(inUTF16("\uFEFF"+foreign, binary.LittleEndian)),
 		"dense":          denseForm,
+		"dense, loose":   edit(denseForm, "-20}", "-20\n}", "{\n{ {4", "{\n{\n{4"),
 		"dense, bare":    edit(denseForm, "{", "", "}", "", ",", ""),
 	}
 }

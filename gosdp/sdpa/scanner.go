@@ -102,7 +102,7 @@ func (s *scanner) word() []byte {
 		case opening:
 			s.depth++
 		case closing:
-			s.depth--
+			s.depth = max(0, s.depth-1)
 		}
 		s.unread = s.unread[1:]
 	}

@@ -28,6 +28,7 @@ func newTable(length, blocks int) (table, error) {
 		return table{}, err
 	}
 	t := table{entries: make([]gosdp.Entry, length)}
+	preferHugePages(t.entries)
 	if blocks > 1 {
 		t.blocks = make([]int32, length)
 	}

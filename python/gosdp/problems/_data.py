@@ -16,8 +16,7 @@ _ROUNDING = 1e-10  # asymmetry that is accepted, relative to the largest entry
 
 def as_matrix(data: Any, name: str, *, allow_complex: bool = False) -> sp.csr_array:
     """A canonical, finite copy in floating point."""
-    if not sp.issparse(data):
-        data = np.asarray(data)
+    data = data.copy() if sp.issparse(data) else np.asarray(data)  # scipy tidies in place
     if data.dtype.kind not in ("biufc" if allow_complex else "biuf"):
         numbers = "numbers" if allow_complex else "real numbers"
         raise TypeError(f"{name} must be a matrix of {numbers}, not of {data.dtype}")
@@ -94,6 +93,9 @@ def _from_networkx(graph: Any, weight: str | None) -> sp.csr_array:
         raise ValueError("graph is directed; pass graph.to_undirected()")
     if len(graph) == 0:
         raise ValueError("graph has no vertices")
+    present = (weight in attributes for *_, attributes in graph.edges(data=True))
+    if weight not in (None, "weight") and graph.number_of_edges() and not any(present):
+        raise ValueError(f"no edge of graph has the attribute {weight!r}")
     try:
         weights = sys.modules["networkx"].to_scipy_sparse_array(graph, weight=weight, dtype=float)
     except (TypeError, ValueError) as error:

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package sdpa
+
+import "gosdp/gosdp"
+
+func preferHugePages([]gosdp.Entry) {}
