@@ -1,6 +1,9 @@
 package gosdp
 
-import "sync/atomic"
+import (
+	"sync"
+	"sync/atomic"
+)
 
 // Method is a way to solve a problem.
 type Method string
@@ -28,7 +31,7 @@ type Options struct {
 	TimeLimit float64
 	// MemoryLimit is in bytes. Default what the machine or container has free.
 	MemoryLimit int64
-	// Threads defaults to the cores that the process may use.
+	// Threads defaults to the cores that the process may use, and is at most that.
 	Threads int
 	// Callback sees each iteration, on the goroutine that called Solve, and
 	// stops the solve by returning true.
@@ -38,7 +41,45 @@ type Options struct {
 }
 
 // Interrupt stops the solves that hold it, with status Stopped. The zero value is ready for use.
-type Interrupt struct{ requested atomic.Bool }
+type Interrupt struct {
+	mutex   sync.Mutex
+	stopped bool
+	flags   map[*atomic.Bool]struct{} // of the solves that are running
+}
 
-// Stop asks the solves to stop, and returns at once.
-func (i *Interrupt) Stop() { i.requested.Store(true) }
+// Stop asks the solves to stop, and returns at once. Later solves stop too.
+func (i *Interrupt) Stop() {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.stopped = true
+	for flag := range i.flags {
+		flag.Store(true)
+	}
+}
+
+// locked runs f under the lock, unless there is no Interrupt.
+func (i *Interrupt) locked(f func()) {
+	if i != nil {
+		i.mutex.Lock()
+		defer i.mutex.Unlock()
+		f()
+	}
+}
+
+func (i *Interrupt) watch(flag *atomic.Bool) {
+	i.locked(func() {
+		if i.flags == nil {
+			i.flags = map[*atomic.Bool]struct{}{}
+		}
+		if i.flags[flag] = struct{}{}; i.stopped {
+			flag.Store(true)
+		}
+	})
+}
+
+func (i *Interrupt) forget(flag *atomic.Bool) { i.locked(func() { delete(i.flags, flag) }) }
+
+func (i *Interrupt) requested() (stopped bool) {
+	i.locked(func() { stopped = i.stopped })
+	return stopped
+}

@@ -102,7 +102,7 @@ func (f *fixture) inverted() (*Factor, *mat.Dense) {
 func (f *fixture) completed() (*Factor, *mat.Dense) {
 	known, full := f.inverted()
 	factor, panels := NewFactor(f.Pattern), make([]float64, f.Stored())
-	f.Collapse(f.team, panels, known.K)
+	f.Collapse(panels, known.K)
 	f.Expand(f.team, factor.K, panels)
 	if !factor.Complete(f.team) {
 		f.t.Fatal("no completion")

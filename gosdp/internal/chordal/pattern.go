@@ -106,14 +106,13 @@ func (p *Pattern) collect(fronts []float64, s int) {
 	}
 }
 
-type transfer struct {
-	*Pattern
-	fronts, panels []float64
-}
-
 // Expand fills fronts from the upper triangles of panels.
 func (p *Pattern) Expand(t *par.Team, fronts, panels []float64) {
-	par.Down(t, p.schedule, transfer{p, fronts, panels}, func(p transfer, t *par.Team, s int) {
+	type args struct {
+		*Pattern
+		fronts, panels []float64
+	}
+	par.Down(t, p.schedule, args{p, fronts, panels}, func(p args, t *par.Team, s int) {
 		front := p.quarters(p.fronts, s)
 		front.rowsN().Copy(p.Panel(p.panels, s))
 		p.inherit(p.fronts, s)
@@ -122,10 +121,10 @@ func (p *Pattern) Expand(t *par.Team, fronts, panels []float64) {
 }
 
 // Collapse copies the panels out of fronts.
-func (p *Pattern) Collapse(t *par.Team, panels, fronts []float64) {
-	par.Down(t, p.schedule, transfer{p, fronts, panels}, func(p transfer, _ *par.Team, s int) {
-		copy(p.Panel(p.panels, s).Data, p.Front(p.fronts, s).Data)
-	})
+func (p *Pattern) Collapse(panels, fronts []float64) {
+	for s := range p.Nodes() {
+		copy(p.Panel(panels, s).Data, p.Front(fronts, s).Data)
+	}
 }
 
 // Symmetrise sets z = scale·(z + z')/2.

@@ -2,15 +2,15 @@ package dense
 
 import "gosdp/gosdp/internal/par"
 
-// lanczosOrder is the order from which Lanczos is cheaper than trial factorisations.
-const lanczosOrder = 40
+// LanczosOrder is the order from which Lanczos is cheaper than trial factorisations.
+const LanczosOrder = 40
 
 // MaxStep returns about the largest α ≤ bound for which x + α·dx is positive
 // semidefinite. Both are symmetric, full and contiguous, and x is positive
 // definite. r is the factor of x, or empty if the caller does not have it.
 func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
 	n := x.Rows
-	if n >= lanczosOrder && r.Rows == n {
+	if n >= LanczosOrder && r.Rows == n {
 		return lanczosMaxStep(t, dx, r, bound)
 	}
 	arena := t.Scratch()
@@ -23,7 +23,7 @@ func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
 	if feasible(bound) {
 		return bound
 	}
-	if n >= lanczosOrder {
+	if n >= LanczosOrder {
 		if !feasible(0) {
 			return 0
 		}

@@ -8,7 +8,7 @@ func (b *Block) Graph(rankOnes bool) order.Graph {
 	lists := [][]Entry{b.C}
 	for part := range b.Parts() {
 		// Long constraints often share one pattern.
-		if len(part.Entries) > 0 && !samePattern(part.Entries, lists[len(lists)-1]) && !onDiagonal(part.Entries) {
+		if len(part.Entries) > 0 && !SamePattern(part.Entries, lists[len(lists)-1]) && !onDiagonal(part.Entries) {
 			lists = append(lists, part.Entries)
 		}
 	}
@@ -29,7 +29,8 @@ func (b *Block) Graph(rankOnes bool) order.Graph {
 	})
 }
 
-func samePattern(a, b []Entry) bool {
+// SamePattern reports whether two lists of entries have the same positions.
+func SamePattern(a, b []Entry) bool {
 	if len(a) != len(b) {
 		return false
 	}

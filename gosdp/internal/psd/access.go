@@ -1,6 +1,9 @@
 package psd
 
 import (
+	"cmp"
+	"slices"
+
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/par"
 )
@@ -83,6 +86,32 @@ func (r *Reader) At(i, j int32) float64 {
 		r.m.columns(r.team, r.band, int(r.first))
 	}
 	return r.band[int(j)*dense.Lanes+int(i-r.first)]
+}
+
+// Entries sets values[k] = X[rows[k], cols[k]], for entries in any order.
+func (m *Matrix) Entries(t *par.Team, values []float64, rows, cols []int32) {
+	var missing []int
+	for k, i := range rows {
+		var held bool
+		if values[k], held = m.Held(i, cols[k]); !held {
+			missing = append(missing, k)
+		}
+	}
+	bands := func(indices []int32) int {
+		seen := map[int32]bool{}
+		for _, k := range missing {
+			seen[indices[k]/dense.Lanes] = true
+		}
+		return len(seen)
+	}
+	if bands(cols) < bands(rows) {
+		rows, cols = cols, rows
+	}
+	slices.SortFunc(missing, func(a, b int) int { return cmp.Compare(rows[a], rows[b]) })
+	reader := m.NewReader(t)
+	for _, k := range missing {
+		values[k] = reader.At(rows[k], cols[k])
+	}
 }
 
 // columns fills a panel with the columns of X from first on.

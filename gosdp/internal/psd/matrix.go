@@ -65,7 +65,7 @@ func (m *Matrix) Scaled(factor float64) *Matrix {
 // eigenvalue of R is below zero. It is infinite if R is not finite.
 func (m *Matrix) Violation(t *par.Team) float64 {
 	c := m.core
-	if c.tree == nil && c.size <= 64 { // not worth keeping a factor
+	if c.tree == nil {
 		return leastShift(t, c.values, func(shift float64) bool {
 			arena := t.Scratch()
 			defer arena.Release(arena.Mark())
@@ -149,4 +149,13 @@ func (c *core) apply(t *par.Team, out, in []float64) {
 	if shift > 0 {
 		dense.Axpy(-shift, in, out)
 	}
+}
+
+// WorkSize is about the number of floats that a completion takes.
+func (m *Matrix) WorkSize() float64 {
+	panels := 3 * dense.Lanes * float64(m.Size())
+	if m.core.tree == nil {
+		return panels + 4*float64(len(m.core.values))
+	}
+	return panels + m.core.tree.Total(func(n, a float64) float64 { return (n + a) * (3*n + a) })
 }

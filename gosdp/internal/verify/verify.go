@@ -43,13 +43,7 @@ func New(p *model.Problem, trees []*sparse.Tree) *Checker {
 	if trees == nil {
 		trees = make([]*sparse.Tree, len(p.Blocks))
 	}
-	c := &Checker{problem: p, trees: trees}
-	for _, b := range p.Blocks {
-		for _, e := range b.C {
-			c.largest = max(c.largest, math.Abs(e.Value))
-		}
-	}
-	return c
+	return &Checker{p, trees, p.LargestCost()}
 }
 
 // Check measures a point or a certificate. A point whose residuals and gaps
@@ -64,16 +58,14 @@ func (c *Checker) Check(t *par.Team, s *model.Solution, enough float64) Report {
 	switch s.Claim {
 	case model.PrimalInfeasible:
 		r.Dual = dense.Dot(p.B, s.Y)
-		scale := max(r.Dual, 0) / max(1, c.primalScale())
+		scale := max(r.Dual, 0) / max(1, p.PrimalScale(p.RowNorms()))
 		r.Errors[2], r.Errors[3] = c.dualViolation(t, 0, s.Y, scale)
 	case model.DualInfeasible:
 		var products []float64
 		r.Primal, products = c.products(t, s.X)
-		norms, relative := c.rowNorms(), 0.0
+		norms, relative := p.RowNorms(), 0.0
 		for k, v := range products {
-			if v != 0 {
-				relative = math.Hypot(relative, v/norms[k])
-			}
+			relative = math.Hypot(relative, v/norms[k])
 		}
 		gain := max(-r.Primal, 0)
 		r.Errors[0] = max(dense.Norm(products), relative*c.largest) / gain
@@ -99,35 +91,6 @@ func (c *Checker) Check(t *par.Team, s *model.Solution, enough float64) Report {
 		r.Errors[1], r.Errors[2], r.Errors[3] = math.NaN(), math.NaN(), math.NaN()
 	}
 	return r
-}
-
-// rowNorms returns about the Frobenius norm of each A_p.
-func (c *Checker) rowNorms() []float64 {
-	norms := make([]float64, len(c.problem.B))
-	for _, b := range c.problem.Blocks {
-		for _, e := range b.A {
-			norms[e.Constraint] += e.Multiplicity() * e.Value * e.Value
-		}
-		for _, r := range b.RankOnes {
-			norm := r.Weight * dense.Dot(r.Value, r.Value)
-			norms[r.Constraint] += norm * norm
-		}
-	}
-	for k, square := range norms {
-		norms[k] = math.Sqrt(square)
-	}
-	return norms
-}
-
-// primalScale is the size of X that single constraints demand.
-func (c *Checker) primalScale() float64 {
-	scale := 0.0
-	for k, norm := range c.rowNorms() {
-		if norm > 0 {
-			scale = max(scale, math.Abs(c.problem.B[k])/norm)
-		}
-	}
-	return scale
 }
 
 // products returns C•X and each A_p•X.

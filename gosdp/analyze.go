@@ -1,0 +1,117 @@
+package gosdp
+
+import (
+	"errors"
+
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/plan"
+)
+
+// Analysis is what the solver sees in a problem before it solves it.
+type Analysis struct {
+	// Rewrites says, in words, what is done to the problem first.
+	Rewrites []string
+	// Constraints and Blocks are the constraints and the PSD blocks that those leave.
+	Constraints int
+	Blocks      []BlockAnalysis
+	// Predictions are for Dense, Conversion and Completion. There are none if the
+	// rewrites alone prove the problem infeasible.
+	Predictions []Prediction
+	// Method is what Auto would run, or empty if nothing fits.
+	Method Method
+}
+
+// BlockAnalysis describes the chordal extension of a PSD block, before cliques are merged.
+type BlockAnalysis struct {
+	Size, Cliques, LargestClique int
+	// Entries are those of one triangle of the aggregate pattern, and Fill those that the extension adds.
+	Entries, Fill int64
+}
+
+// Prediction is the expected cost of a method. Seconds are for comparing methods:
+// they assume 16 iterations on a typical processor.
+type Prediction struct {
+	Method  Method
+	Seconds float64
+	Bytes   int64
+	Fits    bool
+}
+
+// Analyze predicts without solving. Of the options it uses MemoryLimit, Threads and Interrupt.
+func Analyze(p *Problem, options Options) (analysis *Analysis, err error) {
+	defer recoverTo(&err)
+	j, err := newJob(p, Options{MemoryLimit: options.MemoryLimit, Threads: options.Threads, Interrupt: options.Interrupt})
+	if err != nil {
+		return nil, err
+	}
+	defer j.close()
+	analysis = new(Analysis)
+	if choice := j.planner.Auto(); choice != nil {
+		analysis.describe(choice.Form)
+		if j.planner.Fits(choice) {
+			analysis.Method = methods[choice.Method]
+		}
+		for method, name := range methods {
+			c := choice
+			if c.Method != plan.Method(method) {
+				c = j.planner.Estimate(plan.Method(method))
+			}
+			if c != nil {
+				analysis.Predictions = append(analysis.Predictions, Prediction{name, c.Seconds, wholeBytes(c.Bytes), j.planner.Fits(c)})
+			}
+		}
+	}
+	if j.team.Stopped() {
+		return nil, errors.New("gosdp: the analysis was interrupted")
+	}
+	if j.planner.Certificate != nil {
+		analysis.Rewrites = append(analysis.Rewrites, "presolve finds the problem infeasible")
+	}
+	return analysis, nil
+}
+
+func (a *Analysis) describe(f *plan.Form) {
+	for _, step := range f.Chain {
+		a.Rewrites = append(a.Rewrites, step.Name)
+	}
+	a.Constraints = len(f.Problem.B)
+	for k, b := range f.Problem.Blocks {
+		if b.Cone == PSD {
+			tree, entries := f.Tree(k)
+			filled := int64(tree.Total(func(n, a float64) float64 { return n*(n+1)/2 + n*a }))
+			a.Blocks = append(a.Blocks, BlockAnalysis{b.Size, tree.Nodes(), tree.LargestClique(), entries, filled - entries})
+		}
+	}
+}
+
+// Cliques is a chordal extension. Order[k] is the index eliminated k-th, and
+// clique c is Members[Start[c]:Start[c+1]].
+type Cliques struct{ Order, Start, Members []int32 }
+
+// Cliques returns the chordal extension of the entries of a PSD block, as the
+// caller gave it and in the caller's indices. Rank-one terms are left out.
+func (p *Problem) Cliques(block int) (cliques *Cliques, err error) {
+	defer recoverTo(&err)
+	problem, err := p.minimisation()
+	if err != nil {
+		return nil, err
+	}
+	if block < 0 || block >= len(p.Blocks) || p.Blocks[block].Cone != PSD {
+		return nil, inputError("block %d is not a PSD block of the problem", block)
+	}
+	if err := newBudget(0).require("finding the cliques", plan.AnalysisBytes(problem)); err != nil {
+		return nil, err
+	}
+	b := &problem.Blocks[block]
+	b.RankOnes = nil
+	tree, _ := plan.CliqueTree(par.Serial(), b)
+	cliques = &Cliques{Order: tree.Order, Start: []int32{0}}
+	for s := range tree.Nodes() {
+		n, a := tree.Shape(s)
+		for k := range n + a {
+			cliques.Members = append(cliques.Members, tree.Order[tree.Member(s, k)])
+		}
+		cliques.Start = append(cliques.Start, int32(len(cliques.Members)))
+	}
+	return cliques, nil
+}

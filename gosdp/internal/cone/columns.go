@@ -1,0 +1,120 @@
+package cone
+
+import (
+	"slices"
+
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
+)
+
+// Columns is Σ Weight_j a_j a_j' over the columns of a vector block. Each sparse
+// column is a term; the dense ones together are the last, formed by one product.
+type Columns struct {
+	Weight []float64
+
+	start []int32
+	rows  []int32
+	value []float64
+
+	single []int32   // the columns that are terms of their own
+	joint  []int32   // the others
+	union  []int32   // their constraints
+	matrix dense.Mat // and their values, one column a row
+}
+
+// NewColumns transposes the data of a vector block.
+func NewColumns(b *model.Block) *Columns {
+	c := &Columns{Weight: make([]float64, b.Size), rows: make([]int32, len(b.A)), value: make([]float64, len(b.A))}
+	touched := 0
+	for k, e := range b.A {
+		if c.rows[k] = e.Row; k == 0 || e.Constraint != b.A[k-1].Constraint {
+			touched++
+		}
+	}
+	var entries []int32
+	c.start, entries = sparse.Bucket(b.Size, c.rows)
+	for k, e := range entries {
+		c.rows[k], c.value[k] = b.A[e].Constraint, b.A[e].Value
+	}
+	for j := range int32(b.Size) {
+		if rows, _ := c.Column(int(j)); len(rows) > max(16, touched/4) {
+			c.joint, c.union = append(c.joint, j), append(c.union, rows...)
+		} else if len(rows) > 0 {
+			c.single = append(c.single, j)
+		}
+	}
+	slices.Sort(c.union)
+	c.union = slices.Clone(slices.Compact(c.union))
+	c.matrix = dense.View(make([]float64, len(c.joint)*len(c.union)), len(c.joint), len(c.union))
+	for k, j := range c.joint {
+		rows, value := c.Column(int(j))
+		at := 0
+		for l, p := range rows {
+			for c.union[at] != p {
+				at++
+			}
+			c.matrix.Row(k)[at] = value[l]
+		}
+	}
+	return c
+}
+
+// Column returns the constraints of a column, ascending, and its values.
+func (c *Columns) Column(j int) ([]int32, []float64) {
+	return c.rows[c.start[j]:c.start[j+1]], c.value[c.start[j]:c.start[j+1]]
+}
+
+// Members lists the columns of a term.
+func (c *Columns) Members(k int) []int32 {
+	if k < len(c.single) {
+		return c.single[k : k+1]
+	}
+	return c.joint
+}
+
+// Terms implements Terms.
+func (c *Columns) Terms() int { return len(c.single) + min(len(c.joint), 1) }
+
+// Term implements Terms.
+func (c *Columns) Term(k int) []int32 {
+	if k == len(c.single) {
+		return c.union
+	}
+	rows, _ := c.Column(int(c.single[k]))
+	return rows
+}
+
+// AddTerm implements Terms.
+func (c *Columns) AddTerm(t *par.Team, k int, to sparse.Scatter) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	if k < len(c.single) {
+		j := int(c.single[k])
+		_, value := c.Column(j)
+		row := arena.Take(len(value))
+		for p, v := range value {
+			dense.Combine(t, row[p:], c.Weight[j]*v, value[p:], 0, value[p:])
+			to.Add(p, p, row[p:])
+		}
+		return
+	}
+	weighted, sum := dense.Temp(t, len(c.joint), len(c.union)), dense.Temp(t, len(c.union), len(c.union))
+	for l, j := range c.joint {
+		dense.Combine(t, weighted.Row(l), c.Weight[j], c.matrix.Row(l), 0, c.matrix.Row(l))
+	}
+	sum.ZeroUpper(t)
+	dense.AddUpperMulT(t, 1, weighted, c.matrix, sum)
+	to.AddUpper(t, sum)
+}
+
+// Free is a block of free variables. It is no Cone: the loop borders the Schur
+// matrix with its columns.
+type Free struct {
+	*Columns
+	Operator *Operator
+}
+
+// NewFree prepares a free block.
+func NewFree(b *model.Block) Free { return Free{NewColumns(b), newVectorOperator(b)} }

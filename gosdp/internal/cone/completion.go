@@ -1,0 +1,225 @@
+package cone
+
+import (
+	"math"
+	"slices"
+
+	"gosdp/gosdp/internal/chordal"
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/psd"
+	"gosdp/gosdp/internal/sparse"
+)
+
+// completion is a PSD block with X held on a chordal pattern only: the paper's
+// completion method. X stands for its maximum-determinant completion in all
+// products, and must stay positive definite only on each clique.
+type completion struct {
+	*layout
+	*chordal.Pattern
+	v    Vectors
+	cost Cost
+
+	x, inverse *chordal.Factor // x.K is the iterate
+	cholesky   *sparse.LDL     // of S
+	dx, second []float64       // fronts
+	saved      []float64       // panels
+	ends       [][2]int32      // the positions of each spot
+	chunks     []int           // where each task of the primal step length starts
+	steps      []float64       // the dual step, then that of each chunk
+}
+
+// NewCompletion returns the completion cone of a PSD block, on a tree whose
+// pattern holds its entries and rank-one terms.
+func NewCompletion(p *Profile, tree *sparse.Tree, threads int) Cone {
+	if p.triangle {
+		p = p.general()
+	}
+	pattern := chordal.NewPattern(tree, threads)
+	c := &completion{
+		layout: newLayout(p, tree, completionRates(p, tree), math.MaxInt), Pattern: pattern, cost: CompletionCost(p, tree),
+		x: chordal.NewFactor(pattern), inverse: chordal.NewFactor(pattern), cholesky: sparse.NewLDL(tree, nil, threads),
+		dx: make([]float64, pattern.FrontsSize()), second: make([]float64, pattern.FrontsSize()), saved: make([]float64, tree.Stored()),
+	}
+	c.ends = make([][2]int32, 0, len(c.support.Spots))
+	share, sum := tree.Total(cliqueTime)/float64(2*threads), math.Inf(1)
+	for s := range tree.Nodes() {
+		for _, spot := range c.support.Spots[c.support.Start[s]:c.support.Start[s+1]] {
+			c.ends = append(c.ends, [2]int32{tree.Member(s, int(spot.Row)), tree.Member(s, int(spot.Col))})
+		}
+		n, a := tree.Shape(s)
+		if time := cliqueTime(float64(n), float64(a)); sum+time/2 > share {
+			c.chunks, sum = append(c.chunks, s), time
+		} else {
+			sum += time
+		}
+	}
+	c.chunks = append(c.chunks, tree.Nodes())
+	c.steps = make([]float64, len(c.chunks))
+	return c
+}
+
+func (c *completion) Operator() *Operator { return &c.operator }
+
+func (c *completion) Degree() int { return c.Size() }
+
+func (c *completion) Time() float64 { return c.cost.Time - c.cost.Schur }
+
+func (c *completion) Start(v Vectors, x, s float64) {
+	c.v = v
+	clear(c.x.K)
+	for node := range c.Nodes() {
+		c.Front(c.x.K, node).AddToDiagonal(x)
+	}
+	c.identity(v.X, x)
+	c.identity(v.S, s)
+}
+
+// Assemble gives S to its factorisation.
+func (c *completion) Assemble(_ *par.Team, node int, f sparse.Front) {
+	c.support.Load(f.Panel, c.v.S, node)
+}
+
+func (c *completion) Factor(t *par.Team) (primal, dual bool) {
+	if !c.cholesky.Factor(t, c) {
+		return true, false
+	}
+	if !c.x.Complete(t) {
+		return false, true
+	}
+	c.inverse.Invert(t, c.cholesky.R)
+	c.Sample(t, c.v.Inverse, &c.support, c.inverse.K)
+	return true, true
+}
+
+func (c *completion) Terms() int { return 1 }
+
+func (c *completion) Term(int) []int32 { return c.operator.Constraints }
+
+func (c *completion) AddTerm(t *par.Team, _ int, to sparse.Scatter) {
+	c.addSchur(t, c, to, c.cost.Schur)
+}
+
+func (c *completion) multiply(t *par.Team, side int, panel []float64, fills []dense.Pair, lowest int) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	nonzero := arena.Indices(c.Nodes())
+	clear(nonzero)
+	clear(panel[int(c.First[lowest])*dense.Lanes:])
+	for _, f := range fills {
+		dense.Lane(panel, int(f.I))[f.J] += f.Weight
+		nonzero[c.Owner[f.I]] = 1
+	}
+	[2]*chordal.Factor{c.x, c.inverse}[side].Apply(t, panel, nonzero, lowest)
+}
+
+// product sets z = X D S⁻¹.
+func (c *completion) product(t *par.Team, z, d []float64) {
+	chordal.Product{Left: c.x, Right: c.inverse, Elimination: z, Z: z}.Compute(t, &c.support, d)
+}
+
+func (c *completion) Hessian(t *par.Team, out, d []float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	z := arena.Take(c.FrontsSize())
+	c.product(t, z, d)
+	c.Sample(t, out, &c.support, z)
+}
+
+// Predict needs dX₀ off the pattern too. With D = dS₀ and Z = S⁻¹ it is
+// -X - sym(X D Z), so dX₀ D Z = -X D Z - (X D Z D Z + Z D X D Z)/2.
+func (c *completion) Predict(t *par.Team) {
+	arena, size := t.Scratch(), c.FrontsSize()
+	defer arena.Release(arena.Mark())
+	mixed := chordal.Product{Left: c.x, Right: c.inverse, Elimination: arena.Take(size), Z: c.dx}
+	mixed.Compute(t, &c.support, c.v.DS)
+	mirrored := mixed
+	mirrored.Transposed = true
+	chordal.Triple(t, c.second, mirrored, mixed)
+	if Tune("T1", 1) > 0 {
+		pure := chordal.Product{Left: c.inverse, Right: c.inverse, Elimination: arena.Take(size), Z: arena.Take(size)}
+		pure.Compute(t, &c.support, c.v.DS)
+		other := arena.Take(size)
+		chordal.Triple(t, other, mixed, pure)
+		dense.Combine(t, c.second, 1-Tune("T1", 1)/2, c.second, Tune("T1", 1)/2, other)
+	}
+	dense.Combine(t, c.second, -1, c.second, -1, c.dx)
+	c.Sample(t, c.v.Second, &c.support, c.second)
+	c.finish(t, 0)
+}
+
+// finish turns dx = Z into μ S⁻¹ - X - sym(Z).
+func (c *completion) finish(t *par.Team, mu float64) {
+	if c.Symmetrise(t, c.dx, -1); mu != 0 {
+		dense.Combine(t, c.dx, mu, c.inverse.K, 1, c.dx)
+	}
+	dense.Combine(t, c.dx, -1, c.x.K, 1, c.dx)
+	c.Sample(t, c.v.DX, &c.support, c.dx)
+}
+
+func (c *completion) Correct(t *par.Team, mu, weight float64) {
+	c.product(t, c.dx, c.v.DS)
+	dense.Combine(t, c.dx, weight, c.second, 1, c.dx)
+	c.finish(t, mu)
+}
+
+func (c *completion) Refine(t *par.Team, d []float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	z := arena.Take(c.FrontsSize())
+	c.product(t, z, d)
+	c.Symmetrise(t, z, -1)
+	dense.Combine(t, c.dx, 1, z, 1, c.dx)
+	c.Sample(t, c.v.DX, &c.support, c.dx)
+}
+
+// MaxSteps takes the dual step from Lanczos, and the primal one from the cliques.
+func (c *completion) MaxSteps(t *par.Team, bound Steps) Steps {
+	for k := range c.steps {
+		c.steps[k] = bound.Primal
+	}
+	c.steps[0] = bound.Dual
+	par.For(t, len(c.steps), c, func(c *completion, t *par.Team, task int) {
+		if task == 0 {
+			c.steps[0] = dense.LanczosStep(t, c.Size(), c.steps[0], c, (*completion).scaledDual)
+			return
+		}
+		chunk := len(c.steps) - 1 - task // the root's first: it has the largest cliques
+		for s := c.chunks[chunk+1] - 1; s >= c.chunks[chunk] && !t.Stopped(); s-- {
+			c.steps[task] = dense.MaxStep(t, c.Front(c.x.K, s), c.Front(c.dx, s), dense.Mat{}, c.steps[task])
+		}
+	})
+	return Steps{slices.Min(c.steps[1:]), c.steps[0]}
+}
+
+// scaledDual sets v = R'⁻¹ dS R⁻¹ v, where S = R'R.
+func (c *completion) scaledDual(t *par.Team, v []float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	u := arena.Take(len(v))
+	dense.Combine(t, u, 0.5, v, 0, v)
+	c.cholesky.Backward(t, u)
+	clear(v)
+	for k, d := range c.v.DS[:len(c.ends)] {
+		i, j := c.ends[k][0], c.ends[k][1]
+		v[i] += d * u[j]
+		v[j] += d * u[i]
+	}
+	c.cholesky.Forward(t, v)
+}
+
+func (c *completion) Move(t *par.Team, alpha float64) {
+	dense.Combine(t, c.x.K, alpha, c.dx, 1, c.x.K)
+	c.Sample(t, c.v.X, &c.support, c.x.K)
+}
+
+func (c *completion) Save() { c.Collapse(c.saved, c.x.K) }
+
+func (c *completion) Primal(saved bool) model.Primal {
+	panels := slices.Clone(c.saved)
+	if !saved {
+		c.Collapse(panels, c.x.K)
+	}
+	return model.Primal{Matrix: psd.FromPartial(c.Tree, panels)}
+}

@@ -1,0 +1,257 @@
+package cone
+
+import (
+	"slices"
+
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/psd"
+	"gosdp/gosdp/internal/sparse"
+)
+
+// densePSD is a PSD block with X in full: the paper's original method.
+type densePSD struct {
+	*denseLayout
+	v        Vectors
+	operator Operator
+	n        int
+	// matrices holds X, dX, S⁻¹, dS₀·dX₀, the saved X, and in a large block the
+	// factors of X and S. The conversion method has many small blocks, so a cone is kept lean.
+	matrices []float64
+}
+
+const (
+	slotX = iota
+	slotDX
+	slotInverse
+	slotSecond
+	slotSaved
+	slotFactorX
+	slotFactorS
+	slots
+)
+
+func (c *densePSD) matrix(slot int) dense.Mat {
+	if len(c.matrices) <= slot*c.n*c.n {
+		return dense.Mat{}
+	}
+	return dense.View(c.matrices[slot*c.n*c.n:], c.n, c.n)
+}
+
+func denseSlots(n int) int {
+	if n < dense.LanczosOrder {
+		return slotFactorX
+	}
+	return slots
+}
+
+// Cache lets dense blocks of one shape share what does not change. The zero value is ready for use.
+type Cache struct {
+	trees     map[int]*sparse.Tree
+	triangles map[int]*denseLayout
+}
+
+// NewDense returns the dense cone of a PSD block.
+func (cache *Cache) NewDense(p *Profile) Cone {
+	b, n := p.block, p.block.Size
+	if cache.trees == nil {
+		cache.trees, cache.triangles = map[int]*sparse.Tree{}, map[int]*denseLayout{}
+	}
+	c := &densePSD{n: n, matrices: make([]float64, denseSlots(n)*n*n)}
+	if !p.triangle {
+		if cache.trees[n] == nil {
+			cache.trees[n] = sparse.Dense(sparse.Natural(n))
+		}
+		c.denseLayout = newDenseLayout(p, cache.trees[n])
+		c.operator = c.layout.operator
+		return c
+	}
+	if cache.triangles[n] == nil {
+		cache.triangles[n] = newTriangleLayout(n)
+	}
+	c.denseLayout = cache.triangles[n]
+	c.operator = c.layout.operator
+	c.operator.Constraints = make([]int32, len(b.A))
+	for k, e := range b.A {
+		c.operator.Constraints[k] = e.Constraint
+	}
+	return c
+}
+
+func (c *densePSD) Operator() *Operator { return &c.operator }
+
+func (c *densePSD) Degree() int { return c.n }
+
+func (c *densePSD) Time() float64 { return c.time }
+
+func (c *densePSD) Start(v Vectors, x, s float64) {
+	c.v = v
+	c.matrix(slotX).Zero()
+	c.matrix(slotX).AddToDiagonal(x)
+	c.identity(v.S, s)
+	c.identity(v.X, x)
+	for k := len(c.support.Spots); k < len(v.X); k++ {
+		v.X[k] = x // the long vectors have norm one
+	}
+}
+
+// factorRoom returns where a factor goes: its slot, or scratch in a small block.
+func (c *densePSD) factorRoom(t *par.Team, slot int) dense.Mat {
+	if m := c.matrix(slot); m.Rows > 0 {
+		return m
+	}
+	return dense.Temp(t, c.n, c.n)
+}
+
+func (c *densePSD) Factor(t *par.Team) (primal, dual bool) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	r, x := c.factorRoom(t, slotFactorX), c.matrix(slotX)
+	dense.Combine(t, r.Data, 1, x.Data, 0, x.Data)
+	if !dense.Cholesky(t, r, nil) {
+		return false, true
+	}
+	r = c.factorRoom(t, slotFactorS)
+	if c.load(t, r, c.v.S); !dense.Cholesky(t, r, nil) {
+		return true, false
+	}
+	dense.Inverse(t, c.matrix(slotInverse), r)
+	c.sample(t, c.v.Inverse, c.matrix(slotInverse))
+	return true, true
+}
+
+func (c *densePSD) Terms() int { return 1 }
+
+func (c *densePSD) Term(int) []int32 { return c.operator.Constraints }
+
+func (c *densePSD) AddTerm(t *par.Team, _ int, to sparse.Scatter) {
+	if !c.triangle {
+		c.addSchur(t, c, to, c.schurTime)
+		return
+	}
+	if c.schurTime < sharedTime {
+		t = t.Alone()
+	}
+	type args struct {
+		*densePSD
+		to sparse.Scatter
+	}
+	par.For(t, c.n, args{c, to}, func(c args, t *par.Team, i int) {
+		arena, n := t.Scratch(), c.n
+		defer arena.Release(arena.Mark())
+		// Both matrices are followed by others, which serve as the kernel's padding.
+		x, inverse := c.matrices[slotX*n*n:], c.matrices[slotInverse*n*n:]
+		count := (n - i) * (n - i + 1) / 2
+		row, first := arena.Take(c.operator.Size+dense.KroneckerPad), c.operator.Size-count
+		for k := range n - i {
+			dense.KroneckerRow(row, x, inverse, n, i, i+k)
+			c.to.Add(first+k, first+k, row[k:count])
+		}
+	})
+}
+
+func (c *densePSD) multiply(t *par.Team, side int, panel []float64, fills []dense.Pair, _ int) {
+	arena, n := t.Scratch(), c.n
+	defer arena.Release(arena.Mark())
+	k, out, work := c.matrix([2]int{slotX, slotInverse}[side]), dense.View(panel, n, dense.Lanes), arena.Zeros(n*dense.Lanes)
+	if byProduct, byRows := panelTimes(float64(n), float64(len(fills))); byProduct < byRows {
+		for _, f := range fills {
+			dense.Lane(work, int(f.I))[f.J] += f.Weight
+		}
+		dense.Mul(t, 1, k, dense.View(work, n, dense.Lanes), 0, out)
+		return
+	}
+	lanes := dense.View(work, dense.Lanes, n)
+	for _, f := range fills {
+		dense.Axpy(f.Weight, k.Row(int(f.I)), lanes.Row(int(f.J)))
+	}
+	dense.Transpose(t, out, lanes)
+}
+
+func (c *densePSD) Hessian(t *par.Team, out, d []float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	product := dense.Temp(t, c.n, c.n)
+	c.times(t, product, d, c.matrix(slotX))
+	c.sampleProduct(t, out, c.matrix(slotInverse), product)
+}
+
+// minusHessian sets out = -sym(S⁻¹·(D X + weight·dS₀ dX₀)).
+func (c *densePSD) minusHessian(t *par.Team, out dense.Mat, d []float64, weight float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	product := dense.Temp(t, c.n, c.n)
+	if c.times(t, product, d, c.matrix(slotX)); weight != 0 {
+		dense.Combine(t, product.Data, weight, c.matrix(slotSecond).Data, 1, product.Data)
+	}
+	dense.Mul(t, 1, c.matrix(slotInverse), product, 0, out)
+	dense.Blend(t, out, -0.5, -0.5)
+}
+
+func (c *densePSD) Predict(t *par.Team) {
+	c.Correct(t, 0, 0)
+	c.times(t, c.matrix(slotSecond), c.v.DS, c.matrix(slotDX))
+	c.sampleProduct(t, c.v.Second, c.matrix(slotInverse), c.matrix(slotSecond))
+}
+
+func (c *densePSD) Correct(t *par.Team, mu, weight float64) {
+	dx := c.matrix(slotDX)
+	c.minusHessian(t, dx, c.v.DS, weight)
+	if mu != 0 {
+		dense.Combine(t, dx.Data, mu, c.matrix(slotInverse).Data, 1, dx.Data)
+	}
+	dense.Combine(t, dx.Data, -1, c.matrix(slotX).Data, 1, dx.Data)
+	c.sample(t, c.v.DX, dx)
+}
+
+func (c *densePSD) Refine(t *par.Team, d []float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	dx, change := c.matrix(slotDX), dense.Temp(t, c.n, c.n)
+	c.minusHessian(t, change, d, 0)
+	dense.Combine(t, dx.Data, 1, change.Data, 1, dx.Data)
+	c.sample(t, c.v.DX, dx)
+}
+
+func (c *densePSD) MaxSteps(t *par.Team, bound Steps) Steps {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	type args struct {
+		*densePSD
+		steps []float64
+	}
+	steps := arena.Take(2)
+	steps[0], steps[1] = bound.Primal, bound.Dual
+	par.For(t, 2, args{c, steps}, func(c args, t *par.Team, side int) {
+		if side == 0 {
+			c.steps[0] = dense.MaxStep(t, c.matrix(slotX), c.matrix(slotDX), c.matrix(slotFactorX), c.steps[0])
+			return
+		}
+		arena, r := t.Scratch(), c.matrix(slotFactorS)
+		defer arena.Release(arena.Mark())
+		s, ds := r, dense.Temp(t, c.n, c.n)
+		if c.load(t, ds, c.v.DS); r.Rows == 0 {
+			s = dense.Temp(t, c.n, c.n)
+			c.load(t, s, c.v.S)
+		}
+		c.steps[1] = dense.MaxStep(t, s, ds, r, c.steps[1])
+	})
+	return Steps{steps[0], steps[1]}
+}
+
+func (c *densePSD) Move(t *par.Team, alpha float64) {
+	x := c.matrix(slotX)
+	dense.Combine(t, x.Data, alpha, c.matrix(slotDX).Data, 1, x.Data)
+	c.sample(t, c.v.X, x)
+}
+
+func (c *densePSD) Save() { copy(c.matrix(slotSaved).Data, c.matrix(slotX).Data) }
+
+func (c *densePSD) Primal(saved bool) model.Primal {
+	slot := slotX
+	if saved {
+		slot = slotSaved
+	}
+	return model.Primal{Matrix: psd.FromDense(c.n, slices.Clone(c.matrix(slot).Data))}
+}

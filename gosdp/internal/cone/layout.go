@@ -1,0 +1,196 @@
+package cone
+
+import (
+	"cmp"
+	"slices"
+
+	"gosdp/gosdp/internal/chordal"
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/sparse"
+)
+
+// layout is the part of a PSD cone that does not change during a solve. The
+// support is the spots, followed by one coordinate v'Xv for each long term vv'.
+type layout struct {
+	operator Operator
+	support  chordal.Support
+	long     dense.Mat // the vectors of the long terms, as rows
+	heavy    int       // the first rows of the operator
+	light    *panels   // the others; nil if there are none
+}
+
+// layoutBuilder numbers the support of a block on a tree.
+type layoutBuilder struct {
+	tree    *sparse.Tree
+	longest int     // of the rank-one terms that are written out
+	number  []int32 // of each stored entry in the support
+	last    []model.Entry
+	offsets []int // of last
+}
+
+// newLayout arranges a block on a tree whose pattern holds its entries and its
+// rank-one terms of at most the given length.
+func newLayout(p *Profile, tree *sparse.Tree, r rates, longest int) *layout {
+	l, b := new(layout), layoutBuilder{tree: tree, longest: longest, number: make([]int32, tree.Stored())}
+	b.findSupport(l, p.block)
+	l.heavy, _ = p.split(r)
+	parts := slices.Clone(p.parts)
+	// Rows that would be mostly full come first, and are stored so.
+	full := 0
+	for k := range parts[:l.heavy] {
+		if 3*len(parts[k].Entries) > l.operator.Size && l.operator.Size >= 32 {
+			parts[full], parts[k] = parts[k], parts[full]
+			full++
+		}
+	}
+	if tree.Nodes() > 1 {
+		sortByDepth(parts[l.heavy:], tree)
+	}
+	b.fillOperator(l, p.block, parts, full)
+	if l.heavy < len(parts) {
+		l.light = newPanels(parts[l.heavy:], tree, len(l.support.Spots))
+	}
+	return l
+}
+
+// lowest returns the first position that a constraint touches.
+func lowest(p part, tree *sparse.Tree) int32 {
+	least := int32(tree.Size() - 1)
+	for _, e := range p.Entries {
+		least = min(least, tree.Position[e.Row], tree.Position[e.Col])
+	}
+	for _, term := range p.RankOnes {
+		for _, i := range term.Index {
+			least = min(least, tree.Position[i])
+		}
+	}
+	return least
+}
+
+// sortByDepth puts constraints near the root first, among those of equal rounds.
+// Neighbours then share their paths to the root, and a panel's backward solves
+// can stop at its own depth.
+func sortByDepth(parts []part, tree *sparse.Tree) {
+	type key struct{ rounds, lowest, index int32 }
+	keys := make([]key, len(parts))
+	for k, p := range parts {
+		keys[k] = key{p.rounds, lowest(p, tree), int32(k)}
+	}
+	slices.SortFunc(keys, func(a, b key) int {
+		return cmp.Or(cmp.Compare(b.rounds, a.rounds), cmp.Compare(b.lowest, a.lowest), cmp.Compare(a.index, b.index))
+	})
+	unsorted := slices.Clone(parts)
+	for k, key := range keys {
+		parts[k] = unsorted[key.index]
+	}
+}
+
+// each visits the stored entries of a constraint, with their coefficients on the support.
+func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)) {
+	if !model.SamePattern(p.Entries, b.last) {
+		b.last, b.offsets = p.Entries, slices.Grow(b.offsets[:0], len(p.Entries))
+		for _, e := range p.Entries {
+			b.offsets = append(b.offsets, b.tree.Offset(e.Row, e.Col))
+		}
+	}
+	for k, e := range p.Entries {
+		visit(b.offsets[k], e.Multiplicity()*e.Value)
+	}
+	for _, term := range p.RankOnes {
+		for k := 0; k < len(term.Index) && len(term.Index) <= b.longest; k++ {
+			i, factor := term.Index[k], term.Weight*term.Value[k]
+			visit(b.tree.Offset(i, i), factor*term.Value[k])
+			for l := k + 1; l < len(term.Index); l++ {
+				visit(b.tree.Offset(i, term.Index[l]), 2*factor*term.Value[l])
+			}
+		}
+	}
+}
+
+func (b *layoutBuilder) findSupport(l *layout, block *model.Block) {
+	count := 0
+	mark := func(offset int, _ float64) {
+		count += 1 - int(b.number[offset])
+		b.number[offset] = 1
+	}
+	b.each(model.Part{Entries: block.C}, mark)
+	for p := range block.Parts() {
+		if len(p.RankOnes) > 0 || !model.SamePattern(p.Entries, b.last) {
+			b.each(p, mark)
+		}
+	}
+	u, offset := &l.support, 0
+	u.Start, u.Spots = make([]int, 1, b.tree.Nodes()+1), make([]chordal.Spot, 0, count+block.Size)
+	for s := range b.tree.Nodes() {
+		n, a := b.tree.Shape(s)
+		for i := range n {
+			for j := i; j < n+a; j++ {
+				if j == i || b.number[offset+j] != 0 {
+					b.number[offset+j] = int32(len(u.Spots))
+					u.Spots = append(u.Spots, chordal.Spot{Row: int32(i), Col: int32(j)})
+				}
+			}
+			offset += n + a
+		}
+		u.Start = append(u.Start, len(u.Spots))
+	}
+	l.operator.Size = len(u.Spots)
+	for _, term := range block.RankOnes {
+		if len(term.Index) > b.longest {
+			l.operator.Size++
+		}
+	}
+}
+
+func (b *layoutBuilder) fillOperator(l *layout, block *model.Block, parts []part, full int) {
+	o, stored := &l.operator, 0
+	for _, p := range parts[full:] {
+		stored += p.expandedSize()
+	}
+	o.Constraints, o.start = make([]int32, len(parts)), make([]int, 1, len(parts)-full+1)
+	o.at, o.value = make([]int32, 0, stored), make([]float64, 0, stored)
+	o.full = dense.View(make([]float64, full*o.Size), full, o.Size)
+	long := o.Size - len(l.support.Spots)
+	l.long = dense.View(make([]float64, long*block.Size), long, block.Size)
+	long = 0
+	for row, p := range parts {
+		o.Constraints[row] = p.Constraint
+		add := func(at int32, value float64) {
+			if row < full {
+				o.full.Data[row*o.Size+int(at)] += value
+			} else {
+				o.at, o.value = append(o.at, at), append(o.value, value)
+			}
+		}
+		b.each(p.Part, func(offset int, value float64) { add(b.number[offset], value) })
+		for _, term := range p.RankOnes {
+			if len(term.Index) <= b.longest {
+				continue
+			}
+			norm := max(dense.Norm(term.Value), 1e-150)
+			for k, i := range term.Index {
+				l.long.Row(long)[i] = term.Value[k] / norm
+			}
+			add(int32(len(l.support.Spots)+long), term.Weight*norm*norm)
+			long++
+		}
+		if row >= full {
+			o.start = append(o.start, len(o.at))
+		}
+	}
+	o.objectiveAt, o.objectiveValue = make([]int32, 0, len(block.C)), make([]float64, 0, len(block.C))
+	b.each(model.Part{Entries: block.C}, func(offset int, value float64) {
+		o.objectiveAt, o.objectiveValue = append(o.objectiveAt, b.number[offset]), append(o.objectiveValue, value)
+	})
+}
+
+// identity sets s to scale·I on the support.
+func (l *layout) identity(s []float64, scale float64) {
+	clear(s)
+	for k, spot := range l.support.Spots {
+		if spot.Row == spot.Col {
+			s[k] = scale
+		}
+	}
+}

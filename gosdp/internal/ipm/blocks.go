@@ -1,0 +1,160 @@
+package ipm
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"gosdp/gosdp/internal/cone"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+)
+
+// blocks treats all blocks as one. A vector holds the supports of the cones,
+// then from freeStart the free variables.
+type blocks struct {
+	cones     []cone.Cone
+	free      []cone.Free
+	operators []*cone.Operator // of the cones, then of the free blocks
+	start     []int            // of each operator in a vector
+	rowStart  []int            // and in products
+	products  []float64
+	freeStart int
+	degree    float64
+
+	schedule     par.Schedule // over the cones
+	dataSchedule par.Schedule // over the operators
+	steps        []cone.Steps
+	inheritsStep []bool // the cone before it is in the same task
+	outside      [2]atomic.Bool
+}
+
+func newBlocks(p *model.Problem, cones []cone.Cone, threads int) *blocks {
+	b := &blocks{start: []int{0}, rowStart: []int{0}}
+	for _, c := range cones {
+		if c != nil {
+			b.cones, b.operators = append(b.cones, c), append(b.operators, c.Operator())
+			b.degree += float64(c.Degree())
+		}
+	}
+	for k := range p.Blocks {
+		if cones[k] == nil {
+			f := cone.NewFree(&p.Blocks[k])
+			b.free, b.operators = append(b.free, f), append(b.operators, f.Operator)
+		}
+	}
+	for k, o := range b.operators {
+		b.start, b.rowStart = append(b.start, b.start[k]+o.Size), append(b.rowStart, b.rowStart[k]+len(o.Constraints))
+	}
+	b.freeStart, b.products = b.start[len(b.cones)], make([]float64, b.rowStart[len(b.operators)])
+	roots := slices.Repeat([]int32{-1}, len(b.operators))
+	// A pass over the cones is a fraction of their time in an iteration.
+	b.schedule = par.NewSchedule(roots[:len(b.cones)], func(k int) float64 { return b.cones[k].Time() / 4 }, threads)
+	b.dataSchedule = par.NewSchedule(roots, func(k int) float64 { return 20 + float64(b.operators[k].Stored()) }, threads)
+	b.steps, b.inheritsStep = make([]cone.Steps, len(b.cones)), make([]bool, len(b.cones))
+	for _, r := range b.schedule.Tasks {
+		for k := r.Lo + 1; k < r.Hi; k++ {
+			b.inheritsStep[k] = true
+		}
+	}
+	return b
+}
+
+func (b *blocks) size() int { return b.start[len(b.operators)] }
+
+// call is the arguments of a pass over the blocks.
+type call struct {
+	*blocks
+	out, in     []float64
+	alpha, beta float64
+}
+
+func (b *blocks) part(v []float64, k int) []float64 { return v[b.start[k]:b.start[k+1]] }
+
+// addProduct adds alpha·A(x) to out.
+func (b *blocks) addProduct(t *par.Team, out []float64, alpha float64, x []float64) {
+	par.Up(t, b.dataSchedule, call{blocks: b, in: x}, func(c call, _ *par.Team, k int) {
+		c.operators[k].Apply(c.products[c.rowStart[k]:c.rowStart[k+1]], c.part(c.in, k), 0)
+	})
+	for k, o := range b.operators {
+		products := b.products[b.rowStart[k]:][:len(o.Constraints)]
+		for row, p := range o.Constraints {
+			out[p] += alpha * products[row]
+		}
+	}
+}
+
+// subtractAdjoint subtracts Σ y_p A_p from out.
+func (b *blocks) subtractAdjoint(t *par.Team, out, y []float64) {
+	par.Up(t, b.dataSchedule, call{blocks: b, out: out, in: y}, func(c call, _ *par.Team, k int) {
+		c.operators[k].AddAdjoint(c.part(c.out, k), -1, c.in)
+	})
+}
+
+// hessian sets out = H(d), which on the free variables is ρ·d.
+func (b *blocks) hessian(t *par.Team, out, d []float64) {
+	par.Up(t, b.schedule, call{blocks: b, out: out, in: d}, func(c call, t *par.Team, k int) {
+		c.cones[k].Hessian(t, c.part(c.out, k), c.part(c.in, k))
+	})
+	b.weighFree(out[b.freeStart:], d[b.freeStart:])
+}
+
+// weighFree sets out = ρ·d.
+func (b *blocks) weighFree(out, d []float64) {
+	at := 0
+	for _, f := range b.free {
+		for _, weight := range f.Weight {
+			out[at] = weight * d[at]
+			at++
+		}
+	}
+}
+
+func (b *blocks) factor(t *par.Team) (primal, dual bool) {
+	b.outside[0].Store(false)
+	b.outside[1].Store(false)
+	par.Up(t, b.schedule, call{blocks: b}, func(c call, t *par.Team, k int) {
+		primal, dual := c.cones[k].Factor(t)
+		if !primal {
+			c.outside[0].Store(true)
+		}
+		if !dual {
+			c.outside[1].Store(true)
+		}
+	})
+	return !b.outside[0].Load(), !b.outside[1].Load()
+}
+
+func (b *blocks) predict(t *par.Team) {
+	par.Up(t, b.schedule, call{blocks: b}, func(c call, t *par.Team, k int) { c.cones[k].Predict(t) })
+}
+
+func (b *blocks) correct(t *par.Team, mu, weight float64) {
+	par.Up(t, b.schedule, call{blocks: b, alpha: mu, beta: weight}, func(c call, t *par.Team, k int) {
+		c.cones[k].Correct(t, c.alpha, c.beta)
+	})
+}
+
+func (b *blocks) refine(t *par.Team, d []float64) {
+	par.Up(t, b.schedule, call{blocks: b, in: d}, func(c call, t *par.Team, k int) { c.cones[k].Refine(t, c.part(c.in, k)) })
+}
+
+func (b *blocks) move(t *par.Team, alpha float64) {
+	par.Up(t, b.schedule, call{blocks: b, alpha: alpha}, func(c call, t *par.Team, k int) { c.cones[k].Move(t, c.alpha) })
+}
+
+// maxSteps passes the bound from cone to cone within a task, so that most small
+// cones need only confirm it. Tasks do not share it, which keeps results repeatable.
+func (b *blocks) maxSteps(t *par.Team, bound float64) cone.Steps {
+	par.Up(t, b.schedule, call{blocks: b, alpha: bound}, func(c call, t *par.Team, k int) {
+		bound := cone.Steps{Primal: c.alpha, Dual: c.alpha}
+		if c.inheritsStep[k] {
+			bound = c.steps[k-1]
+		}
+		c.steps[k] = c.cones[k].MaxSteps(t, bound)
+	})
+	least := cone.Steps{Primal: bound, Dual: bound}
+	for _, s := range b.steps {
+		least = cone.Steps{Primal: min(least.Primal, s.Primal), Dual: min(least.Dual, s.Dual)}
+	}
+	return least
+}

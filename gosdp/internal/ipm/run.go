@@ -1,0 +1,98 @@
+package ipm
+
+import (
+	"slices"
+
+	"gosdp/gosdp/internal/model"
+)
+
+// Reason is why the loop ended.
+type Reason int
+
+const (
+	// Accepted means that the judge took a point or a certificate.
+	Accepted Reason = iota
+	// Halted means that the observer, or a stop of the team, ended it.
+	Halted
+	// Stalled means that the errors no longer fell.
+	Stalled
+	// BrokeDown means that no step could be taken.
+	BrokeDown
+)
+
+// Judge is the caller's side of the loop.
+type Judge interface {
+	// Observe sees each iterate after the first, and returns whether to go on.
+	Observe(Progress) bool
+	// Accept is offered each point or ray that seems good enough.
+	Accept(*model.Solution) bool
+}
+
+// Run iterates until the judge accepts or halts it, or progress ends. Best is then still available.
+func (s *Solver) Run(tol float64, judge Judge) Reason {
+	s.tol = tol
+	if primal, dual := s.blocks.factor(s.team); !primal || !dual {
+		return s.failure()
+	}
+	s.measure()
+	watch := newWatch()
+	for {
+		if !s.step() {
+			return s.failure()
+		}
+		if s.measure(); s.team.Stopped() {
+			return Halted
+		}
+		improved := s.now.Error() < s.best.Error()
+		if improved {
+			s.best = s.now
+			s.save()
+		}
+		proceed := judge.Observe(s.now)
+		ofY, ofX := s.rayErrors()
+		switch {
+		case improved && s.now.Error() <= tol && judge.Accept(s.Best()),
+			ofY <= rayMargin*tol && judge.Accept(&model.Solution{Claim: model.PrimalInfeasible, Y: slices.Clone(s.y)}),
+			ofX <= rayMargin*tol && judge.Accept(&model.Solution{Claim: model.DualInfeasible, X: s.primal(false)}):
+			return Accepted
+		case !proceed || s.team.Stopped():
+			return Halted
+		case watch.stalled(s, ofY, ofX):
+			return Stalled
+		}
+	}
+}
+
+// rayMargin makes a certificate better than the tolerance before it is offered.
+const rayMargin = 0.1
+
+func (s *Solver) failure() Reason {
+	if s.team.Stopped() {
+		return Halted
+	}
+	return BrokeDown
+}
+
+// watch notices when nothing has improved for some iterations.
+type watch struct {
+	least [6]float64
+	idle  int
+}
+
+func newWatch() watch {
+	return watch{least: [6]float64{1e300, 1e300, 1e300, 1e300, 1e300, 1e300}}
+}
+
+func (w *watch) stalled(s *Solver, ofY, ofX float64) bool {
+	w.idle++
+	worst := s.best.Error()
+	for k, v := range [6]float64{s.now.Error(), ofY, ofX, s.now.PrimalInfeasibility, s.now.DualInfeasibility, s.gap} {
+		// Gains in a measure count only while the error is large, or that measure is what keeps it up.
+		if v < 0.8*w.least[k] {
+			if w.least[k] = v; k < 3 || worst > 1e-3 && v > 1e-3*s.tol {
+				w.idle = 0
+			}
+		}
+	}
+	return w.idle > int(T("idle", 8))
+}

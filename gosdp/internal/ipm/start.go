@@ -1,0 +1,44 @@
+package ipm
+
+import (
+	"math"
+
+	"gosdp/gosdp/internal/cone"
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+)
+
+// Start is the first iterate: X = X·I, S = S·I, and y = S·Identity.
+type Start struct {
+	X, S float64
+	// Identity is nil, or a y with -Σ y_p A_p = I on the cones.
+	Identity []float64
+}
+
+// DefaultStart sizes X by b and S by C. It does not change when rows, b or C are rescaled,
+// so the loop needs no scaled copy of the data.
+func DefaultStart(p *model.Problem) Start {
+	norms := p.RowNorms()
+	x, s, order := 0.0, 0.0, 1
+	for k, norm := range norms {
+		x = max(x, math.Abs(p.B[k])/norm)
+	}
+	for _, b := range p.Blocks {
+		sums := make([]float64, b.Size) // their largest bounds ‖C‖₂
+		for _, e := range b.C {
+			if sums[e.Row] += math.Abs(e.Value); e.Row != e.Col {
+				sums[e.Col] += math.Abs(e.Value)
+			}
+		}
+		if s = max(s, dense.MaxAbs(sums)); b.Cone == model.PSD {
+			order = max(order, b.Size)
+		}
+	}
+	if x == 0 {
+		x = 1
+	}
+	if s == 0 {
+		s = 1
+	}
+	return Start{X: cone.Tune("x0", 10) * x * math.Pow(float64(order), cone.Tune("xn", 0)), S: cone.Tune("s0", 10) * s * math.Pow(float64(order), cone.Tune("sn", 0))}
+}

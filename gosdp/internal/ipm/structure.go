@@ -1,0 +1,174 @@
+package ipm
+
+import (
+	"math"
+
+	"gosdp/gosdp/internal/cone"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
+	"gosdp/gosdp/internal/sparse/order"
+)
+
+// Structure is the pattern of the linear system of a problem,
+//
+//	[[B, F], [F', 0]]
+//
+// where B is the Schur matrix and F holds the columns of the free variables.
+type Structure struct {
+	Tree     *sparse.Tree
+	positive []int32
+	full     bool // B is one clique, in an order that may still be changed
+	free     [][]int32
+}
+
+// NewStructure analyses a problem. inOrder says that its constraints are
+// numbered in a good elimination order. It returns nil if the team was stopped.
+func NewStructure(t *par.Team, p *model.Problem, inOrder bool) *Structure {
+	m := len(p.B)
+	terms, shortFree, free := termsOf(p)
+	if !inOrder {
+		terms = append(terms, shortFree...)
+	}
+	largest, pairs := 0, 0.0
+	for _, term := range terms {
+		largest, pairs = max(largest, len(term)), pairs+float64(len(term))*float64(len(term))
+	}
+	s := &Structure{free: free}
+	var tree *sparse.Tree
+	switch size := float64(m); {
+	case m <= 48 || 10*largest >= 8*m || !inOrder && pairs > 4*size*size:
+		tree = sparse.Dense(sparse.Natural(m))
+	case inOrder:
+		tree = sparse.AnalyzeInOrder(t, starGraph(m, terms, free))
+	default:
+		tree = sparse.Analyze(t, cliqueGraph(t, m, terms))
+	}
+	if t.Stopped() {
+		return nil
+	}
+	tree = tree.Merged(sparse.FactorTime)
+	s.full = tree.Nodes() == 1
+	s.border(tree)
+	return s
+}
+
+func (s *Structure) border(tree *sparse.Tree) {
+	if s.Tree = tree; len(s.free) > 0 {
+		s.Tree, s.positive = tree.Bordered(s.free)
+	}
+}
+
+// termsOf lists the constraints of each term of B, of those free columns that
+// are short enough to be made terms too, and of all free columns.
+func termsOf(p *model.Problem) (terms, shortFree, free [][]int32) {
+	short := max(16, int(math.Sqrt(float64(len(p.B)))))
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		if b.Cone == model.PSD || b.Cone == model.SecondOrder {
+			term := make([]int32, 0, min(len(p.B), len(b.A)+len(b.RankOnes)))
+			for part := range b.Parts() {
+				term = append(term, part.Constraint)
+			}
+			terms = append(terms, term)
+			continue
+		}
+		columns := cone.NewColumns(b)
+		for j := range columns.Terms() {
+			if term := columns.Term(j); b.Cone != model.Free {
+				terms = append(terms, term)
+			} else if len(term) <= short {
+				shortFree = append(shortFree, term)
+			}
+		}
+		for j := 0; b.Cone == model.Free && j < b.Size; j++ {
+			rows, _ := columns.Column(j)
+			free = append(free, rows)
+		}
+	}
+	return terms, shortFree, free
+}
+
+// cliqueGraph joins all constraints of each term.
+func cliqueGraph(t *par.Team, m int, terms [][]int32) order.Graph {
+	var constraints, owners []int32
+	for k, term := range terms {
+		constraints = append(constraints, term...)
+		for range term {
+			owners = append(owners, int32(k))
+		}
+	}
+	start, uses := sparse.Bucket(m, constraints)
+	g, seen := order.Graph{Start: make([]int, 1, m+1)}, make([]int32, m)
+	for p := range int32(m) {
+		seen[p] = p + 1
+		for k := start[p]; k < start[p+1] && !t.Stopped(); k++ {
+			for _, q := range terms[owners[uses[k]]] {
+				if seen[q] != p+1 {
+					seen[q], g.Adjacent = p+1, append(g.Adjacent, q)
+				}
+			}
+		}
+		g.Start = append(g.Start, len(g.Adjacent))
+	}
+	return g
+}
+
+// starGraph joins the first constraint of each term to its others, which gives
+// the same factor as the cliques if the order is kept. Where a free column
+// spans parts of B that are not connected, the earlier part is hung below the
+// column's last row; else the column would have to wait for the very end.
+func starGraph(m int, terms, free [][]int32) order.Graph {
+	top := sparse.Natural(m) // leads to the last constraint of each connected part
+	find := func(p int32) int32 {
+		for top[p] != p {
+			top[p], p = top[top[p]], top[top[p]]
+		}
+		return p
+	}
+	join := func(p, q int32) {
+		p, q = find(p), find(q)
+		top[min(p, q)] = max(p, q)
+	}
+	for _, term := range terms {
+		for _, q := range term {
+			join(term[0], q)
+		}
+	}
+	var links [][2]int32
+	for _, rows := range free {
+		for _, p := range rows {
+			if last, root := rows[len(rows)-1], find(p); root < last {
+				links = append(links, [2]int32{root, last})
+				join(root, last)
+			}
+		}
+	}
+	return order.NewGraph(m, func(add func(i, j int32)) {
+		for _, term := range terms {
+			for _, q := range term {
+				add(term[0], q)
+			}
+		}
+		for _, link := range links {
+			add(link[0], link[1])
+		}
+	})
+}
+
+// SystemTime is the time that one node of the system takes in an iteration, in
+// nanoseconds on one thread: a factorisation and a few solves.
+func SystemTime(n, a float64) float64 {
+	return sparse.FactorTime(n, a) + 2.5*(100+20*n+3*a+0.7*n*(n/2+a))
+}
+
+// systemVectors is how many vectors of the system's order the loop holds.
+const systemVectors = 14 + 2*leastHistory
+
+// Cost is the cost of the linear system.
+func (s *Structure) Cost(threads int) cone.Cost {
+	return cone.Cost{
+		Time:   s.Tree.Total(SystemTime),
+		Floats: float64(sparse.LDLSize(s.Tree, threads) + systemVectors*s.Tree.Size()),
+	}
+}

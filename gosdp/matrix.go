@@ -1,0 +1,127 @@
+package gosdp
+
+import (
+	"runtime"
+	"sync/atomic"
+
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/psd"
+)
+
+// Matrix is X of a PSD block, whichever method ran. Where the solver held only
+// some entries, it is their maximum-determinant completion, which is formed
+// only by Dense. A Matrix is safe for concurrent use. The zero value has size 0.
+type Matrix struct{ x *psd.Matrix }
+
+// Triplets lists entries of a symmetric matrix, with Row ≤ Col.
+type Triplets struct {
+	Row, Col []int32
+	Value    []float64
+}
+
+func (m *Matrix) inner() *psd.Matrix {
+	if m.x == nil {
+		return psd.Zero(0)
+	}
+	return m.x
+}
+
+// compute runs work that needs so many floats beside the completion's own.
+func (m *Matrix) compute(task string, floats float64, work func(*psd.Matrix, *par.Team)) (err error) {
+	defer recoverTo(&err)
+	if err := newBudget(0).require(task, 8*(floats+m.inner().WorkSize())); err != nil {
+		return err
+	}
+	team := par.New(runtime.GOMAXPROCS(0), new(atomic.Bool))
+	defer team.Close()
+	work(m.inner(), team)
+	return nil
+}
+
+// Size is the order of the matrix.
+func (m *Matrix) Size() int { return m.inner().Size() }
+
+// At returns the entries (rows[k], cols[k]).
+func (m *Matrix) At(rows, cols []int32) ([]float64, error) {
+	if len(rows) != len(cols) {
+		return nil, inputError("there are %d rows and %d columns", len(rows), len(cols))
+	}
+	for k, i := range rows {
+		if n := uint32(m.Size()); uint32(i) >= n || uint32(cols[k]) >= n {
+			return nil, inputError("entry (%d, %d) is outside a matrix of order %d", i, cols[k], n)
+		}
+	}
+	values := make([]float64, len(rows))
+	return values, m.compute("reading entries of X", 0, func(x *psd.Matrix, t *par.Team) { x.Entries(t, values, rows, cols) })
+}
+
+// Diagonal returns the diagonal.
+func (m *Matrix) Diagonal() ([]float64, error) {
+	indices := make([]int32, m.Size())
+	for i := range indices {
+		indices[i] = int32(i)
+	}
+	return m.At(indices, indices)
+}
+
+// Dense writes the whole matrix to out, which has Size()² elements.
+func (m *Matrix) Dense(out []float64) error {
+	if n := m.Size(); len(out) != n*n {
+		return inputError("the array has %d elements, and a matrix of order %d needs %d", len(out), n, n*n)
+	}
+	return m.compute("forming X", 0, func(x *psd.Matrix, t *par.Team) { x.Dense(t, out) })
+}
+
+// Mul returns X·V, for a row-major V with Size() rows.
+func (m *Matrix) Mul(v []float64) ([]float64, error) {
+	n := m.Size()
+	if len(v) == 0 {
+		return nil, nil
+	}
+	if n == 0 || len(v)%n != 0 {
+		return nil, inputError("%d numbers are not a matrix with %d rows", len(v), n)
+	}
+	var out []float64
+	err := m.compute("multiplying by X", float64(len(v)), func(x *psd.Matrix, t *par.Team) {
+		out = make([]float64, len(v))
+		x.Mul(t, dense.View(out, n, len(v)/n), dense.View(v, n, len(v)/n))
+	})
+	return out, err
+}
+
+// Sparse returns the entries that the solver held.
+func (m *Matrix) Sparse() (*Triplets, error) {
+	out := new(Triplets)
+	return out, m.compute("listing the entries of X", 0, func(x *psd.Matrix, t *par.Team) {
+		x.Sparse(t, func(i, j int32, value float64) {
+			out.Row, out.Col, out.Value = append(out.Row, i), append(out.Col, j), append(out.Value, value)
+		})
+	})
+}
+
+// FactorRank is the number of columns of Factor: the size of the largest clique.
+func (m *Matrix) FactorRank() int { return m.inner().Rank() }
+
+// Factor writes a row-major Size()×FactorRank() matrix V such that VV' agrees
+// with Sparse. So VV' is an optimal X too, of low rank.
+func (m *Matrix) Factor(out []float64) error {
+	if need := m.Size() * m.FactorRank(); len(out) != need {
+		return inputError("the array has %d elements, and the factor needs %d", len(out), need)
+	}
+	return m.compute("factoring X", float64(len(out)), func(x *psd.Matrix, t *par.Team) { x.Factor(t, out) })
+}
+
+// MarshalBinary returns a portable form that every later release reads.
+func (m *Matrix) MarshalBinary() ([]byte, error) { return m.inner().Encode(), nil }
+
+// UnmarshalBinary reads what MarshalBinary wrote, and returns an *InputError for anything else.
+func (m *Matrix) UnmarshalBinary(data []byte) (err error) {
+	defer recoverTo(&err)
+	x, err := psd.Decode(data)
+	if err != nil {
+		return &InputError{err.Error()}
+	}
+	m.x = x
+	return nil
+}

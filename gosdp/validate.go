@@ -1,0 +1,188 @@
+package gosdp
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gosdp/gosdp/internal/model"
+)
+
+// Limits on a problem. Past them Validate refuses.
+const (
+	// MaxSize bounds the sum of the sizes of all blocks.
+	MaxSize = 200_000_000
+	// MaxConstraints bounds len(B).
+	MaxConstraints = 500_000_000
+	// MaxBlocks bounds len(Blocks).
+	MaxBlocks = 50_000_000
+)
+
+// maxMagnitude keeps the squares of the data finite.
+const maxMagnitude = 1e150
+
+func inputError(format string, values ...any) error {
+	return &InputError{fmt.Sprintf(format, values...)}
+}
+
+func usable(v float64) bool { return math.Abs(v) <= maxMagnitude }
+
+func unusable(place string, v float64) error {
+	return inputError("%s is %g; data must be finite, and at most %g in magnitude", place, v, maxMagnitude)
+}
+
+// Validate returns an *InputError that names the block, constraint and entry of
+// the first fault. Solve and Analyze validate by themselves.
+func (p *Problem) Validate() error {
+	_, err := p.check()
+	return err
+}
+
+// check validates, and reports for each block whether its entries are canonical.
+func (p *Problem) check() (canonical []bool, err error) {
+	switch {
+	case p == nil:
+		return nil, inputError("the problem is nil")
+	case len(p.Blocks) == 0:
+		return nil, inputError("the problem has no blocks")
+	case len(p.Blocks) > MaxBlocks:
+		return nil, inputError("the problem has %d blocks; the limit is %d", len(p.Blocks), MaxBlocks)
+	case len(p.B) > MaxConstraints:
+		return nil, inputError("the problem has %d constraints; the limit is %d", len(p.B), MaxConstraints)
+	}
+	for k, v := range p.B {
+		if !usable(v) {
+			return nil, unusable(fmt.Sprintf("b[%d]", k), v)
+		}
+	}
+	canonical = make([]bool, len(p.Blocks))
+	total := 0
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		if canonical[k], err = b.check(len(p.B)); err != nil {
+			return nil, inputError("block %d: %v", k, err)
+		}
+		if total += b.Size; total > MaxSize {
+			return nil, inputError("block %d: the sizes of the blocks add up to more than the limit of %d", k, MaxSize)
+		}
+	}
+	return canonical, nil
+}
+
+func matrixName(constraint int32) string {
+	if constraint == Objective {
+		return "C"
+	}
+	return fmt.Sprintf("constraint %d", constraint)
+}
+
+func (b *Block) check(m int) (canonical bool, err error) {
+	if b.Cone < PSD || b.Cone > Free {
+		return false, inputError("the cone %d is unknown", int(b.Cone))
+	}
+	if b.Size < 1 || b.Size > MaxSize {
+		return false, inputError("the size is %d; it must be from 1 to the limit of %d", b.Size, MaxSize)
+	}
+	canonical = true
+	size, last := uint32(b.Size), Entry{Constraint: Objective - 1}
+	for _, e := range b.Entries {
+		switch {
+		case e.Constraint < Objective || int(e.Constraint) >= m:
+			return false, inputError("an entry is in constraint %d, but the problem has %d constraints", e.Constraint, m)
+		case uint32(e.Row) >= size || uint32(e.Col) >= size:
+			return false, inputError("%s: entry (%d, %d) is outside a block of size %d", matrixName(e.Constraint), e.Row, e.Col, b.Size)
+		case b.Cone != PSD && e.Row != e.Col:
+			return false, inputError("%s: entry (%d, %d) of a %v block must have Row equal to Col", matrixName(e.Constraint), e.Row, e.Col, b.Cone)
+		case !usable(e.Value):
+			return false, unusable(fmt.Sprintf("%s: entry (%d, %d)", matrixName(e.Constraint), e.Row, e.Col), e.Value)
+		}
+		ascending := last.Constraint < e.Constraint ||
+			last.Constraint == e.Constraint && (last.Row < e.Row || last.Row == e.Row && last.Col < e.Col)
+		canonical, last = canonical && ascending && e.Row <= e.Col && e.Value != 0, e
+	}
+	for k, r := range b.RankOnes {
+		if err := b.checkRankOne(r, m); err != nil {
+			return false, inputError("rank-one term %d, of constraint %d: %v", k, r.Constraint, err)
+		}
+	}
+	return canonical, nil
+}
+
+func (b *Block) checkRankOne(r RankOne, m int) error {
+	switch {
+	case b.Cone != PSD:
+		return inputError("only a PSD block can have one")
+	case r.Constraint < 0 || int(r.Constraint) >= m:
+		return inputError("the problem has %d constraints", m)
+	case len(r.Index) != len(r.Value):
+		return inputError("it has %d indices and %d values", len(r.Index), len(r.Value))
+	case !usable(r.Weight):
+		return unusable("the weight", r.Weight)
+	}
+	for k, i := range r.Index {
+		if i < 0 || int(i) >= b.Size || k > 0 && i <= r.Index[k-1] {
+			return inputError("index %d is out of order, or outside a block of size %d", i, b.Size)
+		}
+		if v := r.Value[k]; !usable(v) {
+			return unusable(fmt.Sprintf("entry %d", i), v)
+		} else if !usable(r.Weight * v * v) {
+			return unusable(fmt.Sprintf("entry (%d, %[1]d) of its matrix", i), r.Weight*v*v)
+		}
+	}
+	return nil
+}
+
+// sign turns the caller's objective and y into those of a minimisation, and back.
+func (p *Problem) sign() float64 {
+	if p.Maximize {
+		return -1
+	}
+	return 1
+}
+
+// minimisation validates the problem and returns it in the internal form.
+func (p *Problem) minimisation() (*model.Problem, error) {
+	canonical, err := p.check()
+	if err != nil {
+		return nil, err
+	}
+	out := &model.Problem{B: slices.Clip(p.B), Blocks: make([]model.Block, len(p.Blocks))}
+	for k, b := range p.Blocks {
+		entries := slices.Clip(b.Entries)
+		if !canonical[k] {
+			entries = model.Canonical(slices.Clone(entries))
+		}
+		costs, _ := slices.BinarySearchFunc(entries, 0, func(e Entry, first int32) int { return cmp.Compare(e.Constraint, first) })
+		c := entries[:costs:costs]
+		if p.Maximize {
+			c = slices.Clone(c)
+			for i := range c {
+				c[i].Value = -c[i].Value
+			}
+		}
+		out.Blocks[k] = model.Block{Cone: b.Cone, Size: b.Size, C: c, A: entries[costs:], RankOnes: canonicalTerms(b.RankOnes)}
+	}
+	return out, nil
+}
+
+// canonicalTerms sorts rank-one terms by constraint, and drops their zeros.
+func canonicalTerms(terms []RankOne) []RankOne {
+	var out []RankOne
+	for _, r := range terms {
+		if slices.Contains(r.Value, 0) {
+			full := r
+			r.Index, r.Value = nil, nil
+			for k, v := range full.Value {
+				if v != 0 {
+					r.Index, r.Value = append(r.Index, full.Index[k]), append(r.Value, v)
+				}
+			}
+		}
+		if r.Weight != 0 && len(r.Index) > 0 {
+			out = append(out, r)
+		}
+	}
+	slices.SortStableFunc(out, func(a, b RankOne) int { return cmp.Compare(a.Constraint, b.Constraint) })
+	return out
+}
