@@ -283,7 +283,8 @@ def test_work_that_cannot_fit_raises_memory_error():
         cycle(3000).solve(method="dense", memory_limit=50e6)
     n = 400_000
     X = cycle(n).solve(max_iterations=1).X
-    for attempt in (X.toarray, lambda: np.asarray(X), lambda: X[:, :]):
+    every = np.ix_(range(n), range(n))
+    for attempt in (X.toarray, lambda: np.asarray(X), lambda: X[:, :], lambda: X[every]):
         with pytest.raises(MemoryError, match="TB of memory"):
             attempt()
 

@@ -78,10 +78,18 @@ class Matrix(Versioned):
         cols = np.broadcast_to(np.arange(len(self), dtype=np.int32), self.shape)
         return cols.T, cols
 
+    def _count(self, key: Any) -> int:
+        """How many entries a key selects. With an empty last axis, numpy allocates nothing."""
+        parts = key if isinstance(key, tuple) else (key,)
+        try:
+            return math.prod(np.empty((*self.shape, 0), bool)[(*parts, slice(None))].shape[:-1])
+        except IndexError:
+            return 0  # and numpy words the error for two axes when the key is applied
+
     def __getitem__(self, key: Any) -> Any:
+        needed = self._count(key) * self._form.bytes_per_value
+        require_memory(needed, "reading these entries of X", "take fewer at a time")
         rows, cols = (grid[key] for grid in self._index_grids)
-        needed = rows.size * self._form.bytes_per_value
-        require_memory(needed, f"reading {rows.size:,} entries of X", "take fewer at a time")
         return self._form.at(rows.ravel(), cols.ravel()).reshape(rows.shape)[()]
 
     def _operand(self, other: Any, axis: int) -> NDArray[Any]:
