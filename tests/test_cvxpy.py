@@ -1,0 +1,157 @@
+"""The CVXPY interface: CVXPY's own suites, statuses, certificates and options."""
+
+import subprocess
+import sys
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from cvxpy.tests import solver_test_helpers as standard
+from numpy.testing import assert_allclose
+from tests.benchmarks.cvxpy_models import max_cut
+
+import gosdp
+from gosdp.cvxpy import GoSDP
+
+# Left out: integer and exponential models, those for solvers that take bounds apart from
+# constraints, and lp_7, which is for SDPA's multiple precision.
+STANDARD = {
+    standard.StandardTestLPs: [f"lp_{k}" for k in range(7)],
+    standard.StandardTestQPs: ["qp_0", "qp_parameter_update"],
+    standard.StandardTestSOCPs: [f"socp_{k}" for k in (0, 1, 2, "3ax0", "3ax1", 4, "bounds_attr")],
+    standard.StandardTestSDPs: ["sdp_1min", "sdp_1max", "sdp_2", "sdp_batched"],
+    standard.StandardTestInfeasibleProblems: [
+        "lp_ineq_constraints",
+        "lp_eq_constraints",
+        "soc",
+        "psd_cone",
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    "check",
+    [getattr(suite, f"test_{name}") for suite, names in STANDARD.items() for name in names],
+    ids=lambda check: check.__name__,
+)
+def test_standard_suite(check):
+    check(solver=GoSDP())
+
+
+@pytest.fixture
+def cut():
+    return max_cut(30, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("method", ["dense", "conversion", "completion"])
+def test_the_named_method_runs(cut, method):
+    value = cut.solve(solver=GoSDP(), method="auto")
+    assert cut.solve(solver=GoSDP(), method=method) == pytest.approx(value, rel=1e-6)
+    assert cut.solver_stats.extra_stats.method == method
+
+
+def test_statistics(cut):
+    cut.solve(solver=GoSDP(), tol=1e-4, threads=1)
+    rough = cut.solver_stats
+    cut.solve(solver=GoSDP(), use_quad_obj=False)
+    stats = cut.solver_stats
+    assert stats.solver_name == "GOSDP"
+    assert isinstance(stats.extra_stats, gosdp.Result)
+    assert 0 < rough.num_iters < stats.num_iters == stats.extra_stats.iterations
+    assert stats.solve_time >= stats.extra_stats.seconds > 0
+    assert cut.solution.opt_val == pytest.approx(cut.value)
+
+
+def test_verbose_prints_the_iterations(cut, capsys):
+    cut.solve(solver=GoSDP())
+    assert not capsys.readouterr().out
+    cut.solve(solver=GoSDP(), solver_verbose=True)
+    assert len(capsys.readouterr().out.splitlines()) > cut.solver_stats.num_iters
+
+
+@pytest.mark.parametrize(
+    "limit", [{"max_iterations": 2}, {"callback": lambda _: True}, {"time_limit": 1e-9}], ids=list
+)
+def test_a_limit_gives_the_best_iterate(cut, limit):
+    with pytest.warns(UserWarning, match="inaccurate"):
+        cut.solve(solver=GoSDP(), **limit)
+    assert cut.status == cp.USER_LIMIT
+    assert np.isfinite(cut.variables()[0].value).all()
+
+
+def test_bad_options_are_named(cut):
+    with pytest.raises(TypeError, match="eps"):
+        cut.solve(solver=GoSDP(), eps=1e-3)
+    with pytest.raises(ValueError, match="tol"):
+        cut.solve(solver=GoSDP(), tol=-1)
+    with pytest.raises(MemoryError):
+        cut.solve(solver=GoSDP(), memory_limit=100)
+
+
+def test_exponential_and_integer_models_are_refused():
+    x, k = cp.Variable(), cp.Variable(integer=True)
+    with pytest.raises(cp.SolverError, match="GOSDP"):
+        cp.Problem(cp.Minimize(cp.exp(x) - x)).solve(solver=GoSDP())
+    with pytest.raises(cp.SolverError, match="mixed-integer"):
+        cp.Problem(cp.Minimize(k), [k >= 0.5]).solve(solver=GoSDP())
+
+
+def test_an_infeasible_model_has_a_certificate_in_its_duals():
+    X = cp.Variable((5, 5), symmetric=True)
+    cone, diagonal, entry = X >> 0, cp.diag(X) == 1, X[0, 3] >= 2
+    problem = cp.Problem(cp.Minimize(cp.sum(X)), [cone, diagonal, entry])
+    assert problem.solve(solver=GoSDP()) == np.inf
+    assert problem.status == cp.INFEASIBLE
+    combination = np.diag(diagonal.dual_value)
+    combination[0, 3] = combination[3, 0] = -entry.dual_value / 2
+    assert_allclose(cone.dual_value, combination, atol=1e-6)
+    assert np.linalg.eigvalsh(combination)[0] > -1e-6
+    assert diagonal.dual_value.sum() - 2 * entry.dual_value == pytest.approx(-1)
+
+
+def test_an_unbounded_model_has_its_ray_in_the_statistics():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Maximize(x[1]), [cp.bmat([[x[0], x[1]], [x[1], x[0] + 1]]) >> 0])
+    assert problem.solve(solver=GoSDP()) == np.inf
+    assert problem.status == cp.UNBOUNDED
+    ray = problem.solver_stats.extra_stats.y
+    assert ray[1] == pytest.approx(1)
+    assert ray[0] > 1 - 1e-6
+
+
+def test_infinite_bounds():
+    x = cp.Variable(3)
+    upper = x <= np.array([1, np.inf, 2])
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x - 3)), [upper, x >= -np.inf])
+    assert problem.solve(solver=GoSDP()) == pytest.approx(5, abs=1e-5)
+    assert_allclose(upper.dual_value, [4, 0, 2], atol=1e-3)
+    for impossible in (x >= np.inf, x == np.inf):
+        assert cp.Problem(cp.Minimize(0), [impossible]).solve(solver=GoSDP()) == np.inf
+    with pytest.raises(ValueError, match="infinite constant"):
+        cp.Problem(cp.Minimize(0), [cp.norm(x - np.inf) <= 1]).solve(solver=GoSDP())
+
+
+def test_models_without_cones():
+    x = cp.Variable(2)
+    assert cp.Problem(cp.Minimize(cp.sum(x))).solve(solver=GoSDP()) == -np.inf
+    assert cp.Problem(cp.Minimize(0 * x[0] + 3)).solve(solver=GoSDP()) == 3
+    equations = np.array([[1, 2], [3, 4]]) @ x == [5, 11]
+    assert cp.Problem(cp.Minimize(cp.sum(x)), [equations]).solve(solver=GoSDP()) == pytest.approx(3)
+
+
+def test_a_parameter_is_compiled_once():
+    X, C = cp.Variable((5, 5), PSD=True), cp.Parameter((5, 5), symmetric=True)
+    problem = cp.Problem(cp.Minimize(cp.trace(C @ X)), [cp.trace(X) == 1])
+    chains = []
+    for G in np.random.default_rng(0).standard_normal((3, 5, 5)):
+        C.value = G + G.T
+        least = np.linalg.eigvalsh(C.value)[0]
+        assert problem.solve(solver=GoSDP()) == pytest.approx(least, abs=1e-5)
+        chains.append(problem.get_problem_data(GoSDP())[1])
+    assert chains[0] is chains[-1]
+
+
+def test_gosdp_itself_does_not_import_cvxpy():
+    script = "import sys; sys.modules['cvxpy'] = None; import gosdp; import gosdp.cvxpy"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "gosdp.cvxpy needs CVXPY" in run.stderr
