@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -23,6 +24,7 @@ COMMAND = [sys.executable, "-m", "gosdp"]
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cycle(5).write_sdpa("cycle.dat-s")
+    cycle(2000).write_sdpa("long.dat-s")
     problems.box_qp(banded(12), np.ones(12)).write_sdpa("box.dat-s")
     Path("infeasible.dat-s").write_text("1\n1\n1\n-1\n1 1 1 1 1\n")
     Path("unbounded.dat-s").write_text("1\n1\n2\n1\n0 1 2 2 1\n1 1 1 1 1\n")
@@ -68,7 +70,7 @@ def test_json_is_alone_on_standard_output(run, method):
         ("infeasible.dat-s", 4, "primal_infeasible"),
         ("unbounded.dat-s", 5, "dual_infeasible"),
         ("box.dat-s --max-iterations 1", 6, "iteration_limit"),
-        ("box.dat-s --time-limit 1e-9", 7, "time_limit"),
+        ("long.dat-s --method dense --time-limit 0.01", 7, "time_limit"),
     ],
 )
 def test_the_exit_code_gives_the_status(run, line, code, status):
@@ -107,12 +109,11 @@ def test_help_lists_every_status_that_can_end_a_solve(run):
 
 
 def test_analyze(run):
-    cycle(3000).write_sdpa("long.dat-s.gz")
-    report = strict_json(run("analyze long.dat-s.gz --json --memory-limit 64MiB")[1])
+    report = strict_json(run("analyze long.dat-s --json --memory-limit 64MiB")[1])
     fits = {prediction["method"]: prediction["fits"] for prediction in report["predictions"]}
     assert fits[report["method"]] and not fits["dense"]
-    assert report["blocks"][0]["size"] == 3000
-    assert "largest clique" in run("analyze long.dat-s.gz")[1]
+    assert report["blocks"][0]["size"] == 2000
+    assert "largest clique" in run("analyze long.dat-s")[1]
 
 
 def test_the_solution_file_holds_an_optimal_point(run, method):
@@ -128,13 +129,11 @@ def test_the_solution_file_holds_an_optimal_point(run, method):
 def test_csdp_starts_from_the_solution_file(run):
     if not shutil.which("csdp"):
         pytest.skip("csdp is not installed")
-    run("solve box.dat-s --method dense --tol 1e-5 -o box.sol")
-
-    def iterations(*start):
-        done = subprocess.run(["csdp", "box.dat-s", "out", *start], capture_output=True, check=True)
-        return done.stdout.count(b"Iter:")
-
-    assert iterations("box.sol") < iterations() / 2
+    report = strict_json(run("solve box.dat-s --max-iterations 4 -o box.sol --json")[1])
+    log = subprocess.check_output(["csdp", "box.dat-s", "out", "box.sol"], text=True)
+    start = re.search(r"Iter: +0 .*Pobj: +(\S+) .*Dobj: +(\S+)", log).groups()
+    ours = [report["primal_objective"], report["dual_objective"]]
+    assert list(map(float, start)) == pytest.approx(ours, rel=1e-6)
 
 
 def test_a_huge_x_is_written_only_in_part(run):
@@ -157,7 +156,6 @@ def test_compressed_standard_input():
 
 
 def test_ctrl_c_ends_it_quietly():
-    cycle(3000).write_sdpa("long.dat-s")
     command = [*COMMAND, "solve", "long.dat-s", "--method", "dense", "-v"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, env=child_environment(), **pipes) as process:

@@ -307,11 +307,14 @@ func TestAbsurdInputIsRefusedCheaply(t *testing.T) {
 	}
 }
 
+// largest is the magnitude past which a problem is read, but is not valid.
+const largest = 1e150
+
 func randomProblem(random *rand.Rand, m, blocks, order, entries int) *gosdp.Problem {
 	number := func() float64 {
 		for {
 			x := [...]float64{math.Float64frombits(random.Uint64()), random.NormFloat64(), float64(random.IntN(2001)-1000) / 100}[random.IntN(3)]
-			if x-x == 0 {
+			if math.Abs(x) <= largest {
 				return x
 			}
 		}
@@ -413,6 +416,10 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 		mustRead(t, stream{bytes.NewReader(data)}, p)
+		if err := p.Validate(); err != nil {
+			mustRefuse(t, err, "in magnitude")
+			return
+		}
 		mustRead(t, strings.NewReader(written(t, p)), p)
 	})
 }

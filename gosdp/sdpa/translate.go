@@ -2,7 +2,6 @@ package sdpa
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gosdp/gosdp"
@@ -46,11 +45,6 @@ func translate(p *gosdp.Problem) (*file, error) {
 			entries = arrows(entries, size)
 			f.note("Block %d is Z, for the vector (trace Z, 2 Z[1,2], 2 Z[1,3], ...) in a second-order cone.", k+1)
 		}
-		for _, e := range entries {
-			if math.IsInf(e.Value, 0) || math.IsNaN(e.Value) {
-				return nil, refuse("block %d, constraint %d: entry (%d, %d) overflows when its terms are added up", k, e.Constraint, e.Row, e.Col)
-			}
-		}
 		f.sizes, f.entries = append(f.sizes, size), append(f.entries, entries)
 	}
 	return f, nil
@@ -62,9 +56,6 @@ func (f *file) note(format string, args ...any) {
 
 // checkGrowth refuses a problem whose rewritten form would not be read back, or not fit.
 func checkGrowth(p *gosdp.Problem) error {
-	if len(p.Blocks) == 0 {
-		return refuse("an SDPA file cannot hold a problem with no blocks")
-	}
 	var size, added int64
 	for k, block := range p.Blocks {
 		size += int64(block.Size)

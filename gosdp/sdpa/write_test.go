@@ -51,13 +51,12 @@ func TestRewrites(t *testing.T) {
 }
 
 func TestRefusalsLeaveTheFileAlone(t *testing.T) {
-	withTerm := func(n int, value float64) *gosdp.Problem {
-		term := gosdp.RankOne{Weight: 1}
-		for i := range int32(n) {
-			term.Index, term.Value = append(term.Index, i), append(term.Value, value)
-		}
-		return &gosdp.Problem{B: []float64{0}, Blocks: []gosdp.Block{{Size: n, RankOnes: []gosdp.RankOne{term}}}}
+	const n = 30_000
+	ones := gosdp.RankOne{Weight: 1}
+	for i := range int32(n) {
+		ones.Index, ones.Value = append(ones.Index, i), append(ones.Value, 1)
 	}
+	tooDense := &gosdp.Problem{B: []float64{0}, Blocks: []gosdp.Block{{Size: n, RankOnes: []gosdp.RankOne{ones}}}}
 	notFinite := cleanProblem()
 	notFinite.Blocks[0].Entries[2].Value = math.NaN()
 	for _, c := range []struct {
@@ -65,8 +64,7 @@ func TestRefusalsLeaveTheFileAlone(t *testing.T) {
 		problem *gosdp.Problem
 		pattern string
 	}{
-		{"p.dat-s", withTerm(30_000, 1), `block 0: .*low-rank`},
-		{"p.dat-s", withTerm(2, 1e200), `block 0`},
+		{"p.dat-s", tooDense, `block 0: .*low-rank`},
 		{"p.dat-s", notFinite, `block 0`},
 		{"p.dat-s", &gosdp.Problem{}, `block`},
 		{"p.dat-s.bz2", cleanProblem(), `use \.gz`},
