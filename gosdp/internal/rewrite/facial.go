@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// faceRounds bounds how often a face may uncover another.
-	faceRounds = 6
 	// The data may grow to faceGrowth times their size, or to smallFaceData numbers.
 	faceGrowth, smallFaceData = 32, 1 << 19
 	// faceSpread is the most that the semidefinite terms of a row may differ in
@@ -30,6 +28,10 @@ const (
 // Those constraints stay as empty rows, for Presolve. Undo gives them about the
 // smallest multipliers that bring S within a tenth of tol of the cone, in the
 // scale of the DIMACS errors.
+//
+// Where the face uncovers another, as in a sum of squares with needless monomials,
+// nothing is done. Each multiplier would be about the square of the next one over
+// tol, far past what S can be checked with, and the loop does better unaided.
 func ReduceFaces(team *par.Team, p *model.Problem, tol float64) *Step {
 	if !slices.Contains(p.B, 0) {
 		return nil
@@ -37,22 +39,25 @@ func ReduceFaces(team *par.Team, p *model.Problem, tol float64) *Step {
 	var (
 		chain Chain
 		rows  int
+		given = sumUpRows(p)
 		room  = max(faceGrowth*dataSize(p), smallFaceData)
 	)
-	for range faceRounds {
-		f := findFace(p)
+	// Rows that only fix indices get a round of their own. They often need a huge
+	// multiplier, which is harmless on the diagonal but not on a dense term.
+	for _, rotates := range []bool{false, true} {
+		f := findFace(p, given, rotates)
 		if f == nil {
-			break
+			continue
 		}
-		// A later round is undone earlier, and must leave slack for this one.
+		// The second round is undone first, and must leave slack for the other.
 		f.room, f.tolerance = room, math.Ldexp(tol/10, -len(chain))
 		step := f.reduce(team)
 		if step == nil {
-			break
+			return nil
 		}
 		chain, p, rows = append(chain, step), step.Problem, rows+f.rows
 	}
-	if len(chain) == 0 || team.Stopped() {
+	if len(chain) == 0 || team.Stopped() || slices.ContainsFunc(sumUpRows(p), rowTerms.restrictsMatrix) {
 		return nil
 	}
 	return &Step{Name: fmt.Sprintf("constraints removed by facial reduction: %d", rows), Problem: p, Undo: chain.Undo}
@@ -108,10 +113,14 @@ func (r *rowTerms) add(cone model.Cone, value float64, semidefinite bool) {
 	}
 }
 
-// findFace picks the rows of a round, or returns nil. Rows that only fix indices
-// get a round of their own: they often need a huge multiplier, which is harmless
-// on the diagonal but not on a dense term.
-func findFace(p *model.Problem) *face {
+func (r rowTerms) exposesFace() bool {
+	return r.sign != 0 && !r.mixed && r.greatest <= faceSpread*r.least
+}
+
+func (r rowTerms) restrictsMatrix() bool { return r.exposesFace() && r.greatest > 0 }
+
+// sumUpRows looks at the rows with b_p = 0.
+func sumUpRows(p *model.Problem) []rowTerms {
 	terms := make([]rowTerms, len(p.B))
 	for _, b := range p.Blocks {
 		for _, e := range b.A {
@@ -126,22 +135,24 @@ func findFace(p *model.Problem) *face {
 			}
 		}
 	}
-	for _, rotates := range []bool{false, true} {
-		f := &face{from: p}
-		for k, r := range terms {
-			if r.sign == 0 || r.mixed || r.rotates != rotates || r.greatest > faceSpread*r.least {
-				continue
-			}
+	return terms
+}
+
+// findFace picks the rows of one kind that expose a face, or returns nil.
+func findFace(p *model.Problem, terms []rowTerms, rotates bool) *face {
+	f := &face{from: p}
+	for k, r := range terms {
+		if r.exposesFace() && r.rotates == rotates {
 			if f.rows++; f.scale == nil {
 				f.scale = make([]float64, len(p.B))
 			}
 			f.scale[k] = r.sign * cmp.Or(r.greatest, 1)
 		}
-		if f.rows > 0 {
-			return f
-		}
 	}
-	return nil
+	if f.rows == 0 {
+		return nil
+	}
+	return f
 }
 
 // reduce returns nil if the data would outgrow the room.

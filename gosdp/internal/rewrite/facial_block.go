@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"math"
 	"slices"
 
 	"gosdp/gosdp/internal/model"
@@ -106,13 +107,23 @@ func (r *blockRestriction) appendConstraints(out, b *model.Block) bool {
 		}
 		if len(part.Entries) != 1 || !r.appendAsTerms(out, part.Entries[0]) {
 			r.product.load(b.Size, part.Entries)
-			r.appendProduct(&out.A, part.Constraint, 0)
+			first := len(out.A)
+			if r.appendProduct(&out.A, part.Constraint, 0); largestEntry(out.A[first:]) < vanishing*largestEntry(part.Entries) {
+				out.A = out.A[:first]
+			}
 		}
 		if r.room < 0 || r.team.Stopped() {
 			return false
 		}
 	}
 	return true
+}
+
+func largestEntry(entries []model.Entry) (largest float64) {
+	for _, e := range entries {
+		largest = max(largest, math.Abs(e.Value))
+	}
+	return largest
 }
 
 // appendProduct writes the loaded V'AV, with a stand-in for the entries that cancel.

@@ -138,7 +138,7 @@ func reduceAndCheck(t *testing.T, p *model.Problem) *model.Solution {
 	t.Helper()
 	step := ReduceFaces(par.Serial(), p, faceTolerance)
 	if step == nil {
-		t.Fatal("no face was found")
+		return nil
 	}
 	return undoReference(t, p, Chain{step})
 }
@@ -187,7 +187,7 @@ func TestAnInfeasibleIterateKeepsItsError(t *testing.T) {
 	}
 }
 
-func TestOneFaceUncoversAnother(t *testing.T) {
+func TestAFaceThatUncoversAnotherIsLeft(t *testing.T) {
 	s := newSketch(0)
 	s.block(model.PSD, 3)
 	for i := range 3 {
@@ -198,9 +198,24 @@ func TestOneFaceUncoversAnother(t *testing.T) {
 	s.set(0, second, 1, 1, 1)
 	s.set(0, second, 0, 2, 1)
 	s.set(0, s.row(2), 2, 2, 1)
-	p := s.done()
-	if size := ReduceFaces(par.Serial(), p, faceTolerance).Problem.Blocks[0].Size; size != 1 || reduceAndCheck(t, p) == nil {
-		t.Errorf("order %d is left, want 1 and a solution", size)
+	if ReduceFaces(par.Serial(), s.done(), faceTolerance) != nil {
+		t.Error("got a rewrite")
+	}
+}
+
+func TestRowsThatTheFaceImpliesBecomeEmpty(t *testing.T) {
+	for seed := range 50 {
+		s, n := newSketch(seed), 30
+		s.block(model.PSD, n)
+		u, v, w := s.vector(n, 1), s.vector(n, 1), s.vector(n, 1)
+		s.term(0, s.row(0), 1, u)
+		s.term(0, s.row(0), 1, v)
+		floats.AddScaledTo(w.value, u.value, 3, v.value)
+		s.term(0, s.row(1), 1, w)
+		s.fill(0, func(i, j int) float64 { return indicator(i == 2)*w.value[j] + indicator(j == 2)*w.value[i] })
+		if b := ReduceFaces(par.Serial(), s.done(), faceTolerance).Problem.Blocks[0]; len(b.A)+len(b.RankOnes) > 0 {
+			t.Fatalf("seed %d: %d entries and %d terms of noise are left", seed, len(b.A), len(b.RankOnes))
+		}
 	}
 }
 
@@ -254,7 +269,8 @@ func TestReducedObjectiveCoversThePattern(t *testing.T) {
 	s := partitionSketch(4, 10)
 	s.set(0, s.row(0.1), 3, 31, 1)
 	s.term(0, s.row(1), 1, sparseVector{[]int32{5, 20}, []float64{1, -1}})
-	f := findFace(s.done())
+	p := s.done()
+	f := findFace(p, sumUpRows(p), true)
 	f.room = math.MaxInt
 	held := map[[2]int32]bool{}
 	for _, e := range f.reduce(par.Serial()).Problem.Blocks[0].C {
@@ -290,6 +306,18 @@ func TestAFaceThatWouldFillTheDataIsLeft(t *testing.T) {
 	}
 	if ReduceFaces(par.Serial(), s.done(), faceTolerance) != nil {
 		t.Error("thirteen dense vectors were removed")
+	}
+}
+
+func TestVectorsThatWouldTakeQuadraticTimeAreLeft(t *testing.T) {
+	const n = 5000
+	s := newSketch(0)
+	s.block(model.PSD, n)
+	for i := range int32(n - 1) {
+		s.term(0, s.row(0), 1, sparseVector{[]int32{i, n - 1}, []float64{1, -1}})
+	}
+	if ReduceFaces(par.Serial(), s.done(), faceTolerance) != nil {
+		t.Error("got a rewrite")
 	}
 }
 

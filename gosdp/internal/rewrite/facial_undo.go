@@ -21,9 +21,7 @@ func (f *face) undo(team *par.Team, s *model.Solution) *model.Solution {
 	default:
 		largest := 0.0
 		for _, b := range f.from.Blocks {
-			for _, e := range b.C {
-				largest = max(largest, math.Abs(e.Value))
-			}
+			largest = max(largest, largestEntry(b.C))
 		}
 		out.X, out.Y = f.primal(s.X), f.multipliers(team, s.Y, 1, 1+largest)
 	}
@@ -135,17 +133,13 @@ func (s *multiplierSearch) suffices(t, shift float64) bool {
 // t grows as 1/shift, but it also adds rounding errors of ε·t to S. So the shift
 // is raised if no t is small enough, as it is if S is not semidefinite on the face.
 func (s *multiplierSearch) least(shift float64) float64 {
-	const (
-		mostOverShift = 0x1p54 // 4/ε
-		attempts      = 16
-	)
-	// Only a shift with room to spare keeps t well away from its limit.
-	for attempt := 1; !s.suffices(mostOverShift*shift, 0.75*shift); attempt++ {
-		if shift *= float64(1 + attempt); attempt == attempts || s.team.Stopped() {
-			return 0
-		}
+	const attempts = 16
+	high := s.ample(shift)
+	for attempt := 1; high == 0 && attempt < attempts && !s.team.Stopped(); attempt++ {
+		shift *= float64(1 + attempt)
+		high = s.ample(shift)
 	}
-	low, high := shift, mostOverShift*shift
+	low := shift
 	for high > 2*low && !s.team.Stopped() {
 		if t := math.Sqrt(low) * math.Sqrt(high); s.suffices(t, shift) {
 			high = t
@@ -154,4 +148,15 @@ func (s *multiplierSearch) least(shift float64) float64 {
 		}
 	}
 	return high
+}
+
+// ample returns a t that suffices with room to spare, or zero. The last to be
+// tried is 4·shift/ε, whose rounding errors may well defeat it.
+func (s *multiplierSearch) ample(shift float64) float64 {
+	for _, ratio := range []float64{0x1p46, 0x1p50, 0x1p54} {
+		if s.suffices(ratio*shift, 0.75*shift) {
+			return ratio * shift
+		}
+	}
+	return 0
 }

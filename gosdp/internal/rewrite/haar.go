@@ -32,7 +32,7 @@ func (b *faceBasis) numbers() (count int) {
 // nullBasis spans the complement of some vectors. Each pass removes vectors with
 // disjoint supports, and projects the others. The indices are the leaves of the
 // wavelets' trees, with those that belong together close to each other. It
-// returns nil if the basis comes to hold more numbers than the limit.
+// returns nil if the basis comes to hold more numbers than the limit, or takes too long.
 func nullBasis(team *par.Team, leaves []int32, vectors []sparseVector, limit int) *faceBasis {
 	// What is left of a vector that depends on the others is noise. Calling it
 	// zero disturbs its constraint only by the square of this.
@@ -40,6 +40,7 @@ func nullBasis(team *par.Team, leaves []int32, vectors []sparseVector, limit int
 	var (
 		basis *faceBasis
 		sums  vectorSums
+		work  = 4*limit + 1<<23 // vectors that share one index take a pass each
 	)
 	norms := make([]float64, len(vectors))
 	for k, v := range vectors {
@@ -55,7 +56,8 @@ func nullBasis(team *par.Team, leaves []int32, vectors []sparseVector, limit int
 			}
 			basis.columns = pass.columns
 		}
-		if basis.numbers() > limit || team.Stopped() {
+		numbers := basis.numbers()
+		if work -= numbers + len(leaves) + len(vectors); numbers > limit || work < 0 || team.Stopped() {
 			return nil
 		}
 		var left []sparseVector

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/sparse/order"
 )
@@ -89,11 +90,19 @@ func (s *vectorSums) sort(from int32, to int) {
 	}
 }
 
+// vanishing is the share of a vector or a matrix below which what V leaves of it
+// is the noise in V. Kept, it would be scaled up into a false constraint.
+const vanishing = 1e-13
+
 // project returns V'v.
 func (s *vectorSums) project(basis *faceBasis, v sparseVector) sparseVector {
 	s.reset(basis.columns)
 	for k, i := range v.index {
 		s.addVector(sumCell{sum: v.value[k], size: math.Abs(v.value[k])}, basis.rows[i], 0)
+	}
+	least := vanishing * dense.MaxAbs(v.value)
+	if !slices.ContainsFunc(s.touched, func(i int32) bool { return math.Abs(s.cells[i].sum) > least }) {
+		return sparseVector{}
 	}
 	s.sort(0, basis.columns)
 	if cap(s.pool.index) < len(s.touched) {
