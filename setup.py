@@ -73,6 +73,19 @@ def compile_with_openblas(library: Path, notices: Path) -> None:
         renames.flush()
         for file in (openblas, library):
             output_of("patchelf", "--rename-dynamic-symbols", renames.name, file)
+    drop_destructors(openblas)
+
+
+def drop_destructors(openblas: Path) -> None:
+    """At exit OpenBLAS unmaps its buffers, which crashes a process whose threads still use them."""
+    from elftools.elf.elffile import ELFFile  # a build requirement on Linux alone
+
+    with openblas.open("r+b") as file:
+        dynamic = ELFFile(file).get_section_by_name(".dynamic")
+        position = [tag["d_tag"] for tag in dynamic.iter_tags()].index("DT_FINI_ARRAYSZ")
+        word = dynamic["sh_entsize"] // 2  # an entry is a tag and a value
+        file.seek(dynamic["sh_offset"] + (2 * position + 1) * word)
+        file.write(bytes(word))
 
 
 def copy_go_notices(notices: Path) -> None:

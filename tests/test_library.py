@@ -81,6 +81,12 @@ def test_other_copies_of_openblas_are_left_alone_and_ours_starts_no_threads():
     """)
 
 
+@with_openblas
+def test_openblas_frees_nothing_at_exit_while_threads_may_use_it():
+    dynamic = output_of("readelf", "--dynamic", HOME / "libgosdp_openblas.so")
+    assert re.search(r"\(FINI_ARRAYSZ\) +0 ", dynamic)
+
+
 def test_the_version_is_that_of_the_project():
     assert f'\nversion = "{gosdp.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
 

@@ -52,7 +52,7 @@ def test_conversions_agree(X):
     full = X.toarray()
     np.testing.assert_array_equal(np.asarray(X), full)
     np.testing.assert_allclose(X.diagonal(), full.diagonal(), atol=1e-8)
-    np.testing.assert_array_equal(full - X, 0)
+    np.testing.assert_array_equal([full - X, 2 * X - X - full, abs(X) - abs(full)], 0)
     assert np.array(X, dtype=np.complex64).dtype == np.complex64
 
 
@@ -113,6 +113,8 @@ def test_bad_indices_and_writes_are_refused():
             X[key]
     with pytest.raises(TypeError):
         X[0, 0] = 1
+    with pytest.raises(TypeError, match="read-only"):
+        X += 1
 
 
 def test_complex_constraints_and_low_rank_terms(method):

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from tests.support import (
     cycle,
     run_python,
@@ -281,8 +282,9 @@ def test_memory_is_returned_after_a_large_solve():
 def test_work_that_cannot_fit_raises_memory_error():
     with pytest.raises(MemoryError, match="would fit"):
         cycle(3000).solve(method="dense", memory_limit=50e6)
-    n = 400_000
-    X = cycle(n).solve(max_iterations=1).X
+    n = 1_000_000
+    X = gosdp.solve(sp.coo_array((n, n)), [None], [1]).X  # infeasible at a glance
+    assert (np.ones(n) @ X).shape == (X @ np.ones(n)).shape == X[7].shape == (n,)
     every = np.ix_(range(n), range(n))
     for attempt in (X.toarray, lambda: np.asarray(X), lambda: X[:, :], lambda: X[every]):
         with pytest.raises(MemoryError, match="TB of memory"):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import DTypeLike, NDArray
 
 from ._convert import numeric, widened
@@ -15,12 +16,12 @@ from ._pickling import Versioned
 from ._store import MatrixStore, RealMatrix
 
 
-class Matrix(Versioned):
+class Matrix(NDArrayOperatorsMixin, Versioned):
     """X of a PSD block, whichever method ran. It takes n² memory only when asked to.
 
     Where the solver held only part of X, this is its maximum-determinant completion. Index it
-    like a read-only numpy array, multiply it with @, or use np.asarray(X). A call whose answer
-    would not fit in memory raises MemoryError.
+    like a read-only numpy array, or multiply it with @. Other arithmetic, like np.asarray(X),
+    forms the whole matrix. A call whose answer would not fit in memory raises MemoryError.
 
     Attributes:
         shape: (n, n).
@@ -28,7 +29,6 @@ class Matrix(Versioned):
     """
 
     ndim = 2
-    __array_priority__ = 20.0  # so that v @ X comes here, and does not form X
 
     def __init__(self, real: RealMatrix, phases: Phases | None) -> None:
         self._real, self._phases = real, phases
@@ -71,6 +71,16 @@ class Matrix(Versioned):
         if copy is False:
             raise ValueError("X is not stored as an array, so it cannot be viewed without a copy")
         return np.asarray(self.toarray(), dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if ufunc is np.matmul and method == "__call__" and not options:
+            left, right = inputs
+            return self @ right if left is self else self.__rmatmul__(left)
+        written = (*options.get("out", ()), *inputs[: method == "at"])
+        if any(isinstance(array, Matrix) for array in written):
+            raise TypeError("X is read-only: use X.toarray() for a copy")
+        arrays = (x.toarray() if isinstance(x, Matrix) else x for x in inputs)
+        return getattr(ufunc, method)(*arrays, **options)
 
     @cached_property
     def _index_grids(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
