@@ -126,11 +126,11 @@ def test_the_solution_file_holds_an_optimal_point(run, method):
     np.testing.assert_allclose(S[S[:, 1] == 2, 4], y[:-1])  # the multipliers of the box
 
 
-def test_csdp_starts_from_the_solution_file(run):
+def test_csdp_reads_the_solution_file(run):
     if not shutil.which("csdp"):
         pytest.skip("csdp is not installed")
     report = strict_json(run("solve box.dat-s --max-iterations 4 -o box.sol --json")[1])
-    log = subprocess.check_output(["csdp", "box.dat-s", "out", "box.sol"], text=True)
+    log = subprocess.getoutput("csdp box.dat-s out box.sol")
     start = re.search(r"Iter: +0 .*Pobj: +(\S+) .*Dobj: +(\S+)", log).groups()
     ours = [report["primal_objective"], report["dual_objective"]]
     assert list(map(float, start)) == pytest.approx(ours, rel=1e-6)

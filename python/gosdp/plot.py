@@ -79,7 +79,7 @@ def sparsity(
 
     width = sizes.max() // 60 + 1
     bins = np.arange(0.5, sizes.max() + width, width).tolist()
-    histogram.hist(sizes, bins, color=_COLOURS["data"])
+    histogram.hist(sizes, bins, rwidth=0.85, color=_COLOURS["data"])
     title = f"{counted(len(sizes), 'clique')}, the largest of size {sizes.max():,}"
     histogram.set(xlabel="size", ylabel="cliques", yscale="log", ylim=(0.5, None), title=title)
     histogram.locator_params("x", integer=True)
@@ -123,6 +123,8 @@ def _draw(ax: "Axes", n: int, layers: dict[str, NDArray[np.bool_]]) -> None:
     for name, marks in layers.items():
         image[marks] = to_rgb(_COLOURS[name])
     ax.imshow(image, extent=(-0.5, n - 0.5, n - 0.5, -0.5), interpolation="nearest")
+    margin = 0.5 + n / 50  # or the frame would hide a full first or last row
+    ax.set(xlim=(-margin, n - 1 + margin), ylim=(n - 1 + margin, -margin))
     ax.locator_params(integer=True, nbins=5)
     keys = [Patch(color=_COLOURS[name], label=name) for name in reversed(layers)]
     ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=3, frameon=False)

@@ -78,8 +78,13 @@ def available(peers, install):
 
 
 def rival(runs):
-    """The fastest accurate peer, or else the fastest to finish."""
-    return min(runs, key=lambda peer: (runs[peer].error > PEER_ACCURATE, runs[peer].seconds))
+    """The fastest accurate peer, else the fastest to finish, else one that ran out of time."""
+
+    def rank(peer):
+        run = runs[peer]
+        return run.error > PEER_ACCURATE, run.failure not in ("", "time limit"), run.seconds
+
+    return min(runs, key=rank)
 
 
 def speedup(ours, theirs, limit):
