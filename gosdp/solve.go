@@ -24,7 +24,7 @@ func Solve(p *Problem, options Options) (result *Result, err error) {
 		return nil, err
 	}
 	defer j.close()
-	s := &search{job: j}
+	s := &search{job: j, history: make([]Iteration, 0, min(j.options.MaxIterations, 64))}
 	err = s.run()
 	if bytes = s.bytes; err != nil {
 		return nil, err
@@ -68,12 +68,9 @@ func (s *search) run() error {
 	if first == nil {
 		return err
 	}
-	s.keep(s.attempt(first, 1))
-	for _, retry := range []func(*plan.Candidate){s.tryLargerStart, s.tryOtherMethods} {
-		if !s.over() {
-			retry(first)
-		}
-	}
+	s.keep(s.attempt(first, usualStart))
+	s.tryOtherMethods(first)
+	s.tryLargerStart(first)
 	return nil
 }
 
@@ -110,12 +107,20 @@ func (s *search) choose() (*plan.Candidate, error) {
 	return nil, tooLarge
 }
 
-// tryLargerStart starts again from far inside the cones. The loop stalls early
-// when its start is much smaller than the solution.
+// tryLargerStart starts again from further inside the cones. The loop stalls
+// early if its start is much smaller than the solution, and late if the solution
+// is at infinity; a nearly optimal answer is worth that only in a quick solve.
 func (s *search) tryLargerStart(c *plan.Candidate) {
-	if s.best == nil || s.best.report.Worst() > nearTolerance {
-		s.notes += " It was started again from a larger point."
-		s.keep(s.attempt(c, 1e4))
+	const quick, iterationsNeeded = 0.01, 50 // predicted seconds; of one run
+	for k, scale := range [][2]float64{{1e2, 1e2}, {1e4, 1e4}, {1, 1e4}, {1e4, 1}} {
+		near := s.best != nil && s.best.report.Worst() <= nearTolerance
+		if s.over() || c.Seconds > quick && (near || k > 1) || len(s.history)+iterationsNeeded > s.options.MaxIterations {
+			return
+		}
+		if k == 0 {
+			s.notes += " It was started again from a larger point."
+		}
+		s.keep(s.attempt(c, scale))
 	}
 }
 
@@ -132,18 +137,20 @@ func (s *search) tryOtherMethods(first *plan.Candidate) {
 		}
 		if c := s.planner.Named(method); s.planner.Fits(c) && c.Seconds < max(patience*first.Seconds, alwaysWorth) {
 			s.notes += fmt.Sprintf(" Method %q stalled, so %q was tried.", methods[first.Method], methods[method])
-			s.keep(s.attempt(c, 1))
+			s.keep(s.attempt(c, usualStart))
 		}
 	}
 }
 
-// attempt runs the loop once, and returns nil if it was stopped before it began.
-func (s *search) attempt(c *plan.Candidate, scale float64) *answer {
+var usualStart = [2]float64{1, 1}
+
+// attempt runs the loop once, from X and S of the given scales, and returns nil if it was stopped before it began.
+func (s *search) attempt(c *plan.Candidate, scale [2]float64) *answer {
 	s.bytes = max(s.bytes, c.Bytes)
 	if c.Bytes > 16*smallMemory { // what planning or an earlier attempt left is not in the prediction
 		release(c.Bytes)
 	}
-	solver := c.Build(scale)
+	solver := c.Build(scale[0], scale[1])
 	if solver == nil {
 		return nil
 	}

@@ -40,7 +40,7 @@ type Solver struct {
 	savedY    []float64
 	savedFree []float64
 
-	sigma              float64
+	fresh              bool // no step has been tried yet
 	predicted          cone.Steps
 	Krylov, Backtracks int
 }
@@ -85,7 +85,7 @@ func New(t *par.Team, p *model.Problem, cones []cone.Cone, structure *Structure,
 			s.weights[k] = 1 / (start.X * s.rowNorms[k])
 		}
 	}
-	s.best.Gap = math.Inf(1)
+	s.best.Gap, s.fresh = math.Inf(1), true
 	s.reset()
 	s.save()
 	return s

@@ -40,5 +40,5 @@ func DefaultStart(p *model.Problem) Start {
 	if s == 0 {
 		s = 1
 	}
-	return Start{X: cone.Tune("x0", 10) * x * math.Pow(float64(order), cone.Tune("xn", 0)), S: cone.Tune("s0", 10) * s * math.Pow(float64(order), cone.Tune("sn", 0))}
+	return Start{X: cone.Tune("x0", 3) * x * math.Pow(float64(order), cone.Tune("xn", 0)), S: cone.Tune("s0", 3) * s * math.Pow(float64(order), cone.Tune("sn", 0))}
 }

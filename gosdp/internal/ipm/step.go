@@ -19,52 +19,72 @@ func (s *Solver) step() bool {
 	for attempt := 0; ; attempt++ {
 		miss := math.Inf(1)
 		if ldl.Factor(s.team, s.system) {
-			miss = s.direct()
+			if s.predict(); s.fresh {
+				s.enlargeStart()
+			}
+			miss = s.correct()
 		}
 		if T("trace", 0) > 0 {
-			fmt.Fprintf(os.Stderr, "   shift %.0e miss %.1e krylov %d |y| %.1e |x| %.1e sigma %.1e pred %.2f %.2f\n", ldl.Shift, miss, s.Krylov, dense.MaxAbs(s.y), dense.MaxAbs(s.X), s.sigma, s.predicted.Primal, s.predicted.Dual)
+			fmt.Fprintf(os.Stderr, "   shift %.0e miss %.1e krylov %d bt %d |y| %.1e |x| %.1e pred %.2f %.2f\n", ldl.Shift, miss, s.Krylov, s.Backtracks, dense.MaxAbs(s.y), dense.MaxAbs(s.X), s.predicted.Primal, s.predicted.Dual)
 		}
 		if s.team.Stopped() {
 			return false
 		}
-		if miss < T("miss", 100) || attempt == 2 && miss < math.MaxFloat64 {
+		if miss < T("miss", 100) || attempt >= int(T("att", 2)) && miss < math.MaxFloat64 {
 			break
 		}
 		if attempt == 4 {
 			return false
 		}
-		ldl.Shift = min(max(1e-14, 30*ldl.Shift), 1e-8)
+		ldl.Shift = min(max(T("sh0", 1e-14), 30*ldl.Shift), T("shmax", 1e-8))
 	}
-	if ldl.Shift /= T("decay", 5); ldl.Shift < 1e-15 {
+	if ldl.Shift /= T("decay", 5); ldl.Shift < T("sh0", 1e-14)/10 {
 		ldl.Shift = 0
 	}
-	fraction := T("f0", 0.9) + T("f1", 0.09)*min(s.predicted.Primal, s.predicted.Dual)
+	fraction := T("f0", 0.9) + T("f1", 0.09)*shorter(s.predicted)
 	steps := s.blocks.maxSteps(s.team, 1/fraction)
 	return s.advance(cone.Steps{Primal: min(1, fraction*steps.Primal), Dual: min(1, fraction*steps.Dual)})
 }
 
-// direct computes the direction, and returns its directionError.
-func (s *Solver) direct() float64 {
-	t, b := s.team, s.blocks
+func shorter(s cone.Steps) float64 { return min(s.Primal, s.Dual) }
+
+// predict finds the direction that aims at μ = 0, and how far it could go.
+func (s *Solver) predict() {
 	s.solveDual(0, 0)
-	b.predict(t)
-	s.predicted = b.maxSteps(t, 1)
-	primal, dual, cones := s.predicted.Primal, s.predicted.Dual, b.freeStart
-	x, dx := s.X[:cones], s.DX[:cones]
+	s.blocks.predict(s.team)
+	s.predicted = s.blocks.maxSteps(s.team, 1)
+}
+
+// enlargeStart moves the start further inside the cones, unless the first
+// predictor already reaches feasibility. A small start saves iterations on easy
+// problems and costs many on the others. X and S grow alike, so the system stays the same.
+func (s *Solver) enlargeStart() {
+	const growth = 30
+	if s.fresh = false; shorter(s.predicted) >= 0.99 {
+		return
+	}
+	s.start.X, s.start.S = growth*s.start.X, growth*s.start.S
+	s.reset()
+	s.blocks.factor(s.team)
+	s.measure()
+	s.prepare()
+	s.predict()
+}
+
+// correct finds the direction of the step, and returns its directionError.
+func (s *Solver) correct() float64 {
+	b, primal, dual := s.blocks, s.predicted.Primal, s.predicted.Dual
+	x, dx := s.X[:b.freeStart], s.DX[:b.freeStart]
 	reached := s.gap + primal*dense.Dot(dx, s.S) + dual*dense.Dot(x, s.DS) + primal*dual*dense.Dot(dx, s.DS)
-	// Mehrotra's rule, with less ambition after a short predictor step.
-	shortest := min(primal, dual)
-	s.sigma = math.Pow(min(max(reached/s.gap, 0), 1), max(T("e0", 1), T("e1", 3)*shortest*shortest))
-	mu, weight := max(s.sigma*s.gap, T("mumin", 0.1)*s.tol*s.gapScale())/max(b.degree, 1), 1.0
-	if b.degree == 0 {
-		mu = 0
+	mu := 0.0
+	if b.degree > 0 {
+		// Mehrotra's rule, with less ambition after short steps, and none far past the tolerance.
+		exponent := max(1, 3*math.Pow(shorter(s.predicted), 2), 2*math.Pow(shorter(s.now.Steps), 2))
+		sigma := math.Pow(max(reached/s.gap, 0), exponent)
+		mu = min(s.gap, max(sigma*s.gap, T("mumin", 0.1)*s.tol*s.gapScale(), T("mugap", 0)*math.Abs(s.now.Primal-s.now.Dual-s.gap))) / b.degree
 	}
-	mu = min(mu, s.gap/max(b.degree, 1))
-	if shortest < T("w0", 0) {
-		weight = shortest / T("w0", 0)
-	}
-	s.solveDual(mu, weight)
-	b.correct(t, mu, weight)
+	s.solveDual(mu, 1)
+	b.correct(s.team, mu, 1)
 	return s.refine()
 }
 

@@ -190,11 +190,11 @@ func (c *Candidate) Chain() rewrite.Chain {
 	return append(slices.Clip(c.Form.Chain), c.conversion)
 }
 
-// Build returns the loop, with its start multiplied by the given scale, or nil if the team was stopped.
-func (c *Candidate) Build(scale float64) *ipm.Solver {
+// Build returns the loop, with its start multiplied by the given scales, or nil if the team was stopped.
+func (c *Candidate) Build(xScale, sScale float64) *ipm.Solver {
 	f, t := c.Form, c.Form.team
 	p, start := f.Problem, ipm.DefaultStart(f.Problem)
-	if start.X, start.S = scale*start.X, scale*start.S; c.conversion != nil {
+	if start.X, start.S = xScale*start.X, sScale*start.S; c.conversion != nil {
 		p, start = c.conversion.Problem, ipm.Start{X: start.S, S: start.X, Identity: c.identity}
 	}
 	var cache cone.Cache

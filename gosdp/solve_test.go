@@ -1,0 +1,162 @@
+package gosdp
+
+import (
+	"errors"
+	"math"
+	"reflect"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+)
+
+func seeds() uint64 {
+	if testing.Short() {
+		return 8
+	}
+	return 40
+}
+
+func mustSolve(t *testing.T, p *Problem, options Options) *Result {
+	t.Helper()
+	r, err := Solve(p, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func expectStatus(t *testing.T, generate func(uint64) *Problem, want Status) {
+	for seed := range seeds() {
+		p := generate(seed)
+		for _, method := range allMethods {
+			r := mustSolve(t, p, Options{Method: method})
+			if worst := recheck(t, p, r); r.Status != want || !(worst <= 1.001e-7) {
+				t.Errorf("seed %d, %s: %s with error %.1e after %d iterations", seed, method, r.Status, worst, r.Iterations)
+			}
+			if method != Auto && r.Method != method {
+				t.Errorf("seed %d: %s ran in place of %s", seed, r.Method, method)
+			}
+		}
+		if !reflect.DeepEqual(p, generate(seed)) {
+			t.Fatalf("seed %d: the problem was changed", seed)
+		}
+	}
+}
+
+func TestEveryMethodSolvesRandomProblems(t *testing.T) { expectStatus(t, randomProblem, Optimal) }
+
+func TestEveryMethodProvesPrimalInfeasibility(t *testing.T) {
+	expectStatus(t, func(seed uint64) *Problem { return withoutFeasibleX(randomProblem(seed), seed) }, PrimalInfeasible)
+}
+
+func TestEveryMethodProvesDualInfeasibility(t *testing.T) {
+	expectStatus(t, func(seed uint64) *Problem { return withoutFeasibleY(randomProblem(seed), seed) }, DualInfeasible)
+}
+
+func TestConcurrentSolvesGiveTheSameBits(t *testing.T) {
+	p := lattice(6, 25)
+	for _, method := range allMethods {
+		want := mustSolve(t, p, Options{Method: method})
+		if worst := recheck(t, p, want); worst > 1e-7 {
+			t.Errorf("%s: error %.1e", method, worst)
+		}
+		var group sync.WaitGroup
+		for range 3 {
+			group.Add(1)
+			go func() {
+				defer group.Done()
+				if r, err := Solve(p, Options{Method: method}); err != nil || !slices.Equal(r.Y, want.Y) {
+					t.Errorf("%s: another y, or error %v", method, err)
+				}
+			}()
+		}
+		group.Wait()
+	}
+}
+
+func TestAnIterationAllocatesNothing(t *testing.T) {
+	for _, method := range allMethods[1:] {
+		// Scratch grows to its peak in the first iterations. One thread makes that repeatable.
+		counts := make([]uint64, 0, 8)
+		var stats runtime.MemStats
+		mustSolve(t, lattice(6, 40), Options{Method: method, Threads: 1, MaxIterations: 8, Callback: func(Iteration) bool {
+			runtime.ReadMemStats(&stats)
+			counts = append(counts, stats.Mallocs)
+			return false
+		}})
+		if len(slices.Compact(counts[2:])) != 1 {
+			t.Errorf("%s: allocations so far, by iteration: %v", method, counts)
+		}
+	}
+}
+
+func TestLimitsReturnTheBestIterate(t *testing.T) {
+	p := lattice(5, 12)
+	for _, method := range allMethods {
+		var interrupt Interrupt
+		for want, options := range map[Status][]Options{
+			IterationLimit: {{MaxIterations: 5}},
+			Stopped: {
+				{Callback: func(i Iteration) bool { return i.Number == 5 }},
+				{Interrupt: &interrupt, Callback: func(i Iteration) bool {
+					if i.Number == 5 {
+						interrupt.Stop()
+					}
+					return false
+				}},
+			},
+		} {
+			for _, o := range options {
+				o.Method = method
+				r := mustSolve(t, p, o)
+				if worst := recheck(t, p, r); r.Status != want || r.Iterations != 5 || worst > 0.2 || math.Abs(worst-slices.Max(r.Errors)) > 1e-6 {
+					t.Errorf("%s: %s after %d iterations, error %g, reported %g", method, r.Status, r.Iterations, worst, r.Errors)
+				}
+			}
+		}
+		if r := mustSolve(t, p, Options{Method: method, Interrupt: &interrupt}); r.Status != Stopped || r.Blocks[0].Matrix.Size() != 60 {
+			t.Errorf("%s: %s after an earlier Stop", method, r.Status)
+		}
+	}
+	if r := mustSolve(t, lattice(10, 200), Options{TimeLimit: 1e-6}); r.Status != TimeLimit || len(r.Y) != 2000 {
+		t.Errorf("%s for a time limit", r.Status)
+	}
+}
+
+func TestAMethodThatCannotFitNamesOneThatCan(t *testing.T) {
+	p := lattice(4, 2000)
+	_, err := Solve(p, Options{Method: Dense, MemoryLimit: 200 << 20})
+	var tooLarge *MemoryError
+	if !errors.As(err, &tooLarge) || tooLarge.Alternative != Conversion || tooLarge.Needed < 8*8000*8000 {
+		t.Fatalf("got %v", err)
+	}
+	analysis, err := Analyze(p, Options{MemoryLimit: 200 << 20})
+	if err != nil || analysis.Method != Conversion || analysis.Predictions[0].Fits || analysis.Blocks[0].LargestClique > 8 {
+		t.Fatalf("got %+v, %v", analysis, err)
+	}
+}
+
+func TestBadInputNamesItsPlace(t *testing.T) {
+	for want, spoil := range map[string]func(*Problem, *Options){
+		"b[3] is NaN":                         func(p *Problem, _ *Options) { p.B[3] = math.NaN() },
+		"block 0: constraint 0: entry (0, 0)": func(p *Problem, _ *Options) { p.Blocks[0].Entries[0].Value = math.Inf(1) },
+		"C: entry (0, 9) is outside":          func(p *Problem, _ *Options) { p.Blocks[0].Entries[1].Col = 9 },
+		"the problem has 4 constraints":       func(p *Problem, _ *Options) { p.Blocks[0].Entries[0].Constraint = 4 },
+		"Free block must have Row equal":      func(p *Problem, _ *Options) { p.Blocks[0].Cone = Free },
+		"the size is 0":                       func(p *Problem, _ *Options) { p.Blocks[0].Size = 0 },
+		"term 0, of constraint 0: index 1 is ": func(p *Problem, _ *Options) {
+			p.Blocks[0].RankOnes = []RankOne{{Index: []int32{2, 1}, Value: []float64{1, 1}}}
+		},
+		`method is "fast"`: func(_ *Problem, o *Options) { o.Method = "fast" },
+		"tol is NaN":       func(_ *Problem, o *Options) { o.Tol = math.NaN() },
+	} {
+		p, options := lattice(2, 2), Options{}
+		spoil(p, &options)
+		var bad *InputError
+		if _, err := Solve(p, options); !errors.As(err, &bad) || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
