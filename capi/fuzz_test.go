@@ -4,6 +4,7 @@ package main
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 	"unsafe"
 
@@ -137,9 +138,17 @@ func (c *checker) useMatrix(matrix cHandle) {
 
 func FuzzSolve(f *testing.F) {
 	f.Add([]byte{})
-	// tr X = 1 for X of order 2, by each method, with a rank-one term.
-	for method := range byte(4) {
-		f.Add([]byte{method, 0, 0, 0, 0, 0, 1, 1, 1, 0, 1, 3, 0, 0, 1, 1, 1, 0, 0, 1, 1, 1, 1, 1, 0, 1, 2, 1, 1, 0, 0, 0, 0, 1})
+	// Valid problems, with up to two extreme values in each.
+	random := rand.New(rand.NewPCG(1, 2))
+	for seed := range 300 {
+		input := make([]byte, 200)
+		for k := range input {
+			input[k] = byte(random.IntN(240))
+		}
+		for range seed % 3 {
+			input[random.IntN(100)] = byte(255 - random.IntN(7))
+		}
+		f.Add(input)
 	}
 	f.Fuzz(func(t *testing.T, input []byte) {
 		c, d := &checker{T: t}, draws(input)

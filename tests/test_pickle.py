@@ -21,7 +21,7 @@ ONES = np.arange(N) < 3
 
 
 def everything():
-    """One of each class that can be stored, with X both whole and partial."""
+    """One of each class that can be stored, with X whole, partial, and in a smaller basis."""
     factored = gosdp.LowRank(ONES, 2.0)
     last = np.eye(N + 1)[:, -1:]
     blocks = [
@@ -39,6 +39,7 @@ def everything():
         "arrays": [[np.asarray(block.X) for block in result.blocks] for result in results],
         "analysis": problem.analyze(),
         "factored": factored,
+        "on a face": gosdp.solve(COSTS[0], [np.eye(N), gosdp.LowRank(np.ones(N))], [1, 0]),
     }
 
 
@@ -55,6 +56,8 @@ def assert_usable(stored):
             S = C - np.diag(result.y[:N]) - rest
             np.testing.assert_allclose(block.S.toarray(), S, atol=1e-12)
     assert stored["analysis"].predictions["dense"].fits and "dense" in str(stored["analysis"])
+    X = stored["on a face"].X.toarray()
+    assert (X.trace(), X.sum()) == pytest.approx((1, 0), abs=1e-6)
     constraints = [np.eye(N), stored["factored"]]
     assert gosdp.solve(np.eye(N), constraints, [1, 2]).X[:3, :3].sum() == pytest.approx(1, abs=1e-5)
 
