@@ -40,7 +40,7 @@ func nullBasis(team *par.Team, leaves []int32, vectors []sparseVector, limit int
 	var (
 		basis *faceBasis
 		sums  vectorSums
-		work  = 4*limit + 1<<23 // vectors that share one index take a pass each
+		work  = 4*limit + 1<<21 // vectors that share one index take a pass each
 	)
 	norms := make([]float64, len(vectors))
 	for k, v := range vectors {

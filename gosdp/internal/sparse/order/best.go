@@ -3,18 +3,29 @@ package order
 import "math"
 
 // Best is the order with the cheapest factor that is worth looking for. It is
-// postordered, and comes with its elimination tree and column counts.
+// postordered, and comes with its elimination tree and column counts. If
+// stopped, it gives those of a full matrix.
 func Best(g Graph, stopped func() bool) (order, parent, counts []int32) {
-	best := analyse(g, MinimumDegree(g, stopped))
-	if flops := Flops(best.counts); dissectionCanPay(g, flops) && (stopped == nil || !stopped()) {
-		dissected := NestedDissection(g, stopped)
-		if stopped == nil || !stopped() {
-			if other := analyse(g, dissected); Flops(other.counts) < flops {
-				best = other
-			}
+	poll := &poller{stopped: stopped}
+	best := analyse(g, minimumDegree(g, poll), poll)
+	if flops := Flops(best.counts); !poll.fired && dissectionCanPay(g, flops) {
+		if other := analyse(g, nestedDissection(g, poll), poll); Flops(other.counts) < flops {
+			best = other
 		}
 	}
+	if poll.fired {
+		return full(g.Size())
+	}
 	return best.postordered()
+}
+
+func full(n int) (order, parent, counts []int32) {
+	order, parent, counts = make([]int32, n), make([]int32, n), make([]int32, n)
+	for k := range int32(n) {
+		order[k], parent[k], counts[k] = k, k+1, int32(n)-k
+	}
+	parent[n-1] = none
+	return order, parent, counts
 }
 
 // dissectionCanPay weighs the time of a dissection against what it may save.
@@ -38,9 +49,13 @@ func Flops(counts []int32) (flops float64) {
 
 type factor struct{ order, parent, counts []int32 }
 
-func analyse(g Graph, order []int32) factor {
-	parent := EliminationTree(g, order)
-	return factor{order, parent, ColumnCounts(g, order, parent)}
+// analyse returns garbage if the poller fires.
+func analyse(g Graph, order []int32, poll *poller) factor {
+	if poll.fired {
+		return factor{}
+	}
+	parent := eliminationTree(g, order, poll)
+	return factor{order, parent, columnCounts(g, order, parent, poll)}
 }
 
 func (f factor) postordered() (order, parent, counts []int32) {

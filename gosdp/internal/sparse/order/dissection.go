@@ -6,8 +6,11 @@ const leafSize = 200
 // NestedDissection puts a small balanced separator last, after the two parts
 // that it leaves, and so on within each part. Dense vertices come last of all.
 func NestedDissection(g Graph, stopped func() bool) []int32 {
-	d := dissector{graph: g, local: filled(g.Size(), none), poll: poller{stopped: stopped}}
-	d.separator.poll = &d.poll
+	return nestedDissection(g, &poller{stopped: stopped})
+}
+
+func nestedDissection(g Graph, poll *poller) []int32 {
+	d := dissector{graph: g, local: filled(g.Size(), none), poll: poll, separator: separator{poll: poll}}
 	dense := denseVertices(g)
 	for _, v := range dense {
 		d.local[v] = leftOut
@@ -32,7 +35,7 @@ type dissector struct {
 	buffer    []int32
 	separator separator
 	quotient  quotient
-	poll      poller
+	poll      *poller
 }
 
 // dissect reorders the vertices of a part in place.
@@ -152,7 +155,7 @@ func (d *dissector) orderLeaf(part []int32) {
 		}
 	})
 	d.forget(vertices)
-	for k, v := range d.quotient.eliminate(withHalo, len(part), nil, part[:0], &d.poll) {
+	for k, v := range d.quotient.eliminate(withHalo, len(part), nil, part[:0], d.poll) {
 		part[k] = vertices[v]
 	}
 	d.buffer = vertices

@@ -9,9 +9,13 @@ import (
 // MinimumDegree is the approximate minimum degree order of Amestoy, Davis and
 // Duff (SIAM J. Matrix Anal. Appl. 17, 1996), with dense vertices last.
 func MinimumDegree(g Graph, stopped func() bool) []int32 {
+	return minimumDegree(g, &poller{stopped: stopped})
+}
+
+func minimumDegree(g Graph, poll *poller) []int32 {
 	var q quotient
 	dense := denseVertices(g)
-	order := q.eliminate(g, g.Size(), dense, make([]int32, 0, g.Size()), &poller{stopped: stopped})
+	order := q.eliminate(g, g.Size(), dense, make([]int32, 0, g.Size()), poll)
 	return append(order, dense...)
 }
 

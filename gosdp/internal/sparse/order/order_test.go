@@ -125,7 +125,7 @@ func TestTreeAndCountsMatchDenseElimination(t *testing.T) {
 			if !slices.Equal(order, ordering(g, nil)) {
 				t.Fatalf("%s, seed %d: two runs differ", name, seed)
 			}
-			got := analyse(g, order)
+			got := analyse(g, order, new(poller))
 			parent, counts := eliminateDensely(g, order)
 			if !slices.Equal(got.parent, parent) || !slices.Equal(got.counts, counts) {
 				t.Fatalf("%s, seed %d: wrong tree or counts", name, seed)
@@ -185,6 +185,18 @@ func TestStoppingLeavesAValidOrder(t *testing.T) {
 	}
 }
 
+func TestBestCanBeStoppedAtAnyStage(t *testing.T) {
+	g, total := lattice(120, 120), 0
+	Best(g, func() bool { total++; return false })
+	for allowed := 0; allowed < total; allowed += 1 + allowed/3 {
+		polls := 0
+		order, _, counts := Best(g, func() bool { polls++; return polls > allowed })
+		if requirePermutation(t, order, g.Size()); polls != allowed+1 || int(counts[0]) != g.Size() {
+			t.Fatalf("stopped at poll %d: polled %d times, first count %d", allowed+1, polls, counts[0])
+		}
+	}
+}
+
 func BenchmarkLattices(b *testing.B) {
 	for _, size := range [][2]int32{{10, 100}, {25, 40}, {100, 100}, {500, 500}, {10, 100000}} {
 		g := lattice(size[0], size[1])
@@ -194,7 +206,7 @@ func BenchmarkLattices(b *testing.B) {
 				for b.Loop() {
 					order = ordering(g, nil)
 				}
-				counts := analyse(g, order).counts
+				counts := analyse(g, order, new(poller)).counts
 				b.ReportMetric(float64(slices.Max(counts)), "clique")
 				b.ReportMetric(Flops(counts), "flops")
 			})

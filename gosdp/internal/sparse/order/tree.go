@@ -3,10 +3,17 @@ package order
 // EliminationTree gives, by position, the parent of each column of the factor:
 // the row of its first entry below the diagonal, or -1. It is Liu's algorithm.
 func EliminationTree(g Graph, order []int32) (parent []int32) {
+	return eliminationTree(g, order, new(poller))
+}
+
+func eliminationTree(g Graph, order []int32, poll *poller) (parent []int32) {
 	position := Inverse(order)
 	parent = filled(len(order), none)
 	ancestor := filled(len(order), none) // the tree so far, with paths compressed
 	for k := range int32(len(order)) {
+		if poll.after(1 + len(g.Neighbours(order[k]))) {
+			break
+		}
 		for _, u := range g.Neighbours(order[k]) {
 			for j := position[u]; j < k; {
 				up := ancestor[j]
@@ -54,6 +61,10 @@ func Postorder(parent []int32) []int32 {
 // and -1 above i add up, over the subtree of j, to 1 if the row holds j and to
 // 0 if not.
 func ColumnCounts(g Graph, order, parent []int32) []int32 {
+	return columnCounts(g, order, parent, new(poller))
+}
+
+func columnCounts(g Graph, order, parent []int32, poll *poller) []int32 {
 	n, position := len(order), Inverse(order)
 	counts := make([]int32, n)
 	previous := filled(n, none) // the last column seen in each row
@@ -73,6 +84,9 @@ func ColumnCounts(g Graph, order, parent []int32) []int32 {
 		previous[row] = j
 	}
 	for _, j := range Postorder(parent) {
+		if poll.after(1 + len(g.Neighbours(order[j]))) {
+			break
+		}
 		visit(j, j)
 		for _, u := range g.Neighbours(order[j]) {
 			if row := position[u]; row > j {
