@@ -12,7 +12,6 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/psd"
-	"gosdp/gosdp/internal/sparse"
 	"gosdp/gosdp/internal/verify"
 )
 
@@ -24,17 +23,17 @@ const nearTolerance = 1e-4
 func Backend() string { return dense.Backend() }
 
 // judge measures a solution on the caller's data.
-func (j *job) judge(t *par.Team, s *model.Solution, method Method, trees []*sparse.Tree, enough float64) *answer {
-	return &answer{solution: s, report: verify.New(j.problem, trees).Check(t, s, enough), method: method}
+func (j *job) judge(t *par.Team, s *model.Solution, method Method, hints verify.Hints, enough float64) *answer {
+	return &answer{solution: s, report: verify.New(j.problem, hints).Check(t, s, enough), method: method}
 }
 
 // judgeLate undoes and measures the best iterate of a run that was not
 // accepted. After a stop the measuring has only a moment.
 func (j *job) judgeLate(inner *model.Solution, r *referee) *answer {
 	const grace = 400 * time.Millisecond
-	method, trees := methods[r.candidate.Method], r.candidate.Form.KnownTrees()
+	method, hints := methods[r.candidate.Method], r.candidate.Form.Hints()
 	if solution := r.chain.Undo(j.team, inner); !j.team.Stopped() {
-		if a := j.judge(j.team, solution, method, trees, math.Inf(1)); !j.team.Stopped() {
+		if a := j.judge(j.team, solution, method, hints, math.Inf(1)); !j.team.Stopped() {
 			return a
 		}
 	}
@@ -43,7 +42,7 @@ func (j *job) judgeLate(inner *model.Solution, r *referee) *answer {
 	defer team.Close()
 	solution := r.chain.Undo(team, inner)
 	defer time.AfterFunc(grace, func() { late.Store(true) }).Stop()
-	return j.judge(team, solution, method, trees, math.Inf(1))
+	return j.judge(team, solution, method, hints, math.Inf(1))
 }
 
 func (s *search) result() *Result {

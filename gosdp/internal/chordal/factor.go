@@ -63,7 +63,7 @@ func (f *Factor) completeNode(t *par.Team, s int) bool {
 		r, y := rows.Sub(0, 0, k.a, k.a), rows.Sub(0, k.a, k.a, k.n)
 		r.Copy(k.aa())
 		y.Copy(k.an())
-		if !dense.Cholesky(t, rows, nil) {
+		if !dense.Cholesky(t, rows) {
 			return false
 		}
 		dense.MulT(t, -1, y, y, 1, g)
@@ -73,7 +73,7 @@ func (f *Factor) completeNode(t *par.Team, s int) bool {
 	}
 	trial := dense.Temp(t, k.n, k.n)
 	trial.Copy(g)
-	return dense.Cholesky(t, trial, nil)
+	return dense.Cholesky(t, trial)
 }
 
 // Invert makes K the inverse of R'R, given the panels of R. Its entries on the

@@ -30,7 +30,7 @@ func (f *Factor) LowRank(t *par.Team, v dense.Mat) {
 		dense.Mul(t, 1, w, shared, 0, own)
 		root, fresh := dense.Temp(t, n, n), dense.Temp(t, n, f.v.Cols)
 		root.Copy(g)
-		dense.Cholesky(t, root, nil) // Complete has factored this very matrix
+		dense.Cholesky(t, root) // Complete has factored this very matrix
 		fresh.Zero()
 		for i := range n {
 			for k := range i + 1 {

@@ -109,11 +109,11 @@ func (c *densePSD) Factor(t *par.Team) (primal, dual bool) {
 	defer arena.Release(arena.Mark())
 	r, x := c.factorRoom(t, slotFactorX), c.matrix(slotX)
 	dense.Combine(t, r.Data, 1, x.Data, 0, x.Data)
-	if !dense.Cholesky(t, r, nil) {
+	if !dense.Cholesky(t, r) {
 		return false, true
 	}
 	r = c.factorRoom(t, slotFactorS)
-	if c.load(t, r, c.v.S); !dense.Cholesky(t, r, nil) {
+	if c.load(t, r, c.v.S); !dense.Cholesky(t, r) {
 		return true, false
 	}
 	dense.Inverse(t, c.matrix(slotInverse), r)

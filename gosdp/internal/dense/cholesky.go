@@ -6,15 +6,22 @@ import (
 	"gosdp/gosdp/internal/par"
 )
 
+// Floors let a matrix be factored that is semidefinite but for rounding.
+type Floors struct {
+	// Least has a value for each pivot. A pivot that is not above it is raised to
+	// Lift times it, or to its own magnitude if that is more, and the value is negated.
+	Least []float64
+	Lift  float64
+}
+
 // Cholesky factors the leading square of a = [A B], which has at least as many
 // columns as rows: it overwrites a with [R R'⁻¹B], where A = R'R. Only the upper
 // triangle of A is read, and only that of R is defined. It reports whether A is
 // positive definite.
-//
-// With floors, A may be semidefinite but for rounding: a pivot that is not above
-// its floor is raised to the floor or to its own magnitude, whichever is more.
-// Then only a pivot that is not finite is a failure.
-func Cholesky(t *par.Team, a Mat, floor []float64) bool {
+func Cholesky(t *par.Team, a Mat) bool { return CholeskyAbove(t, a, Floors{}) }
+
+// CholeskyAbove is Cholesky with floors, if there are any. Then only a pivot that is not finite is a failure.
+func CholeskyAbove(t *par.Team, a Mat, floors Floors) bool {
 	const widest = 256 // pivots in a step: more would leave threads waiting
 	for a.Rows > 0 {
 		n := a.Rows
@@ -23,10 +30,10 @@ func Cholesky(t *par.Team, a Mat, floor []float64) bool {
 		}
 		square, right := a.Sub(0, 0, n, n), a.Sub(0, n, n, a.Cols-n)
 		if n <= smallOrder {
-			if !factorSmall(square, floor) {
+			if !factorSmall(square, floors) {
 				return false
 			}
-		} else if t.Stopped() || !Cholesky(t, square, floor) {
+		} else if t.Stopped() || !CholeskyAbove(t, square, floors) {
 			return false
 		}
 		SolveLower(t, square, right)
@@ -35,8 +42,8 @@ func Cholesky(t *par.Team, a Mat, floor []float64) bool {
 		}
 		a = a.Sub(n, n, a.Rows-n, a.Cols-n)
 		AddUpperMulT(t, -1, right.Sub(0, 0, n, a.Rows), right, a)
-		if floor != nil {
-			floor = floor[n:]
+		if floors.Least != nil {
+			floors.Least = floors.Least[n:]
 		}
 	}
 	return true
@@ -44,13 +51,14 @@ func Cholesky(t *par.Team, a Mat, floor []float64) bool {
 
 var zeroFloor [smallOrder]float64
 
-func factorSmall(a Mat, floor []float64) bool {
-	if floor == nil {
+func factorSmall(a Mat, floors Floors) bool {
+	least := floors.Least
+	if least == nil {
 		return cholesky(a, 0, zeroFloor[:]) == a.Rows
 	}
-	for i := cholesky(a, 0, floor); i < a.Rows; i = cholesky(a, i+1, floor) {
+	for i := cholesky(a, 0, least); i < a.Rows; i = cholesky(a, i+1, least) {
 		row := a.Row(i)[i:]
-		row[0] = max(floor[i], math.Abs(row[0]))
+		row[0], least[i] = max(floors.Lift*least[i], math.Abs(row[0])), -least[i]
 		if !(row[0] > 0 && row[0] <= math.MaxFloat64) {
 			return false
 		}

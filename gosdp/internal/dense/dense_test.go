@@ -114,7 +114,7 @@ func TestFactorSolveInverse(t *testing.T) {
 			for i := range n {
 				copy(r.Row(i)[i:], a.Row(i)[i:])
 			}
-			if !Cholesky(team, wide, nil) {
+			if !Cholesky(team, wide) {
 				t.Fatalf("order %d: not definite", n)
 			}
 			SolveUpper(team, r, right)
@@ -127,7 +127,7 @@ func TestFactorSolveInverse(t *testing.T) {
 			BackwardVector(r, x)
 			expect(t, "vector solve", mat.NewVecDense(n, x), want)
 			a.Row(n - 1)[n-1] = -1
-			if Cholesky(team, a, nil) {
+			if Cholesky(team, a) {
 				t.Fatalf("order %d: an indefinite matrix was factored", n)
 			}
 		}
@@ -139,7 +139,7 @@ func TestRegularisedCholeskyOfSingularMatrix(t *testing.T) {
 		v := reference(random(rng, 20, 5))
 		a := times(v, v.T())
 		r := View(slices.Clone(a.RawMatrix().Data), 20, 20)
-		if !Cholesky(team, r, slices.Repeat([]float64{1e-11}, 20)) {
+		if !CholeskyAbove(team, r, Floors{slices.Repeat([]float64{1e-11}, 20), 1}) {
 			t.Fatal("it failed")
 		}
 		upper := mat.NewTriDense(20, mat.Upper, r.Data)
@@ -217,7 +217,7 @@ func BenchmarkKernels(b *testing.B) {
 				})
 			}
 			rate("Mul", 2, func() { Mul(team, 1, a, a, 0, c) })
-			rate("Cholesky", 1.0/3, func() { c.Copy(a); Cholesky(team, c, nil) })
+			rate("Cholesky", 1.0/3, func() { c.Copy(a); Cholesky(team, c) })
 		}
 		team.Close()
 	}

@@ -18,7 +18,7 @@ func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
 	trial := Temp(t, n, n)
 	feasible := func(alpha float64) bool {
 		Combine(t, trial.Data, alpha, dx.Data, 1, x.Data)
-		return Cholesky(t, trial, nil)
+		return Cholesky(t, trial)
 	}
 	if feasible(bound) {
 		return bound

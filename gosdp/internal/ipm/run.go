@@ -28,38 +28,66 @@ type Judge interface {
 	Accept(*model.Solution) bool
 }
 
+// Goal is what a run is to find.
+type Goal struct {
+	Tol float64
+	// Centrings is the number of steps at constant μ after the tolerance is met.
+	// They bring the error in X and y from the order of √μ to that of μ.
+	Centrings int
+	// Ray, unless it is model.Point, asks only for that certificate. The loop then
+	// drops C or b, which do not count on the ray, and ends if it finds the rest feasible.
+	Ray model.Claim
+}
+
 // Run iterates until the judge accepts or halts it, or progress ends. Best is then still available.
-func (s *Solver) Run(tol float64, judge Judge) Reason {
-	s.tol = tol
-	if primal, dual := s.blocks.factor(s.team); !primal || !dual {
+func (s *Solver) Run(goal Goal, judge Judge) Reason {
+	s.aimAt(goal)
+	if primal, dual := s.blocks.factor(s.team); !primal || !dual || !s.pinDependent() {
 		return s.failure()
 	}
+	if s.offerContradiction(judge) {
+		return Accepted
+	}
 	s.measure()
-	watch := newWatch()
-	for {
-		if !s.step() {
-			return s.failure()
-		}
+	watch, centring := newWatch(), false
+	for s.step(centring) {
 		if s.measure(); s.team.Stopped() {
 			return Halted
 		}
-		improved := s.now.Error() < s.best.Error()
+		within := s.now.Error() <= s.tol
+		improved := s.now.Error() < s.best.Error() || centring && within
 		if improved {
 			s.best = s.now
 			s.save()
 		}
+		if centring = improved && within && goal.Centrings > 0; centring {
+			goal.Centrings--
+		}
 		proceed := judge.Observe(s.now)
 		ofY, ofX := s.rayErrors()
 		switch {
-		case improved && s.now.Error() <= tol && judge.Accept(s.Best()),
-			ofY <= rayMargin*tol && judge.Accept(&model.Solution{Claim: model.PrimalInfeasible, Y: slices.Clone(s.y)}),
-			ofX <= rayMargin*tol && judge.Accept(&model.Solution{Claim: model.DualInfeasible, X: s.primal(false)}):
+		case improved && within && !centring && goal.Ray == model.Point && judge.Accept(s.Best()),
+			ofY <= rayMargin*s.tol && judge.Accept(&model.Solution{Claim: model.PrimalInfeasible, Y: slices.Clone(s.y)}),
+			ofX <= rayMargin*s.tol && judge.Accept(&model.Solution{Claim: model.DualInfeasible, X: s.primal(false)}):
 			return Accepted
 		case !proceed || s.team.Stopped():
 			return Halted
-		case watch.stalled(s, ofY, ofX):
+		case watch.stalled(s, ofY, ofX) || within && goal.Ray != model.Point:
 			return Stalled
 		}
+	}
+	return s.failure()
+}
+
+func (s *Solver) aimAt(goal Goal) {
+	s.tol = goal.Tol
+	switch goal.Ray {
+	case model.PrimalInfeasible:
+		clear(s.c)
+	case model.DualInfeasible:
+		homogeneous := *s.problem
+		homogeneous.B = make([]float64, len(s.y))
+		s.problem = &homogeneous
 	}
 }
 

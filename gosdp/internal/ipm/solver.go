@@ -102,7 +102,6 @@ func (s *Solver) reset() {
 	if s.start.Identity != nil {
 		dense.Axpy(s.start.S, s.start.Identity, s.y)
 	}
-	s.system.ldl.Floor, s.system.ldl.Shift = cone.Tune("floor", 1e-15), 0
 }
 
 // measure computes the residuals of the iterate and its Progress.

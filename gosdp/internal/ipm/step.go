@@ -12,17 +12,21 @@ import (
 var T = cone.Tune
 
 // step makes one predictor-corrector step from an iterate that is measured and
-// factored, and leaves the next one factored. It reports whether it could.
-func (s *Solver) step() bool {
+// factored, and leaves the next one factored. It reports whether it could. A
+// centring step keeps μ.
+func (s *Solver) step(centring bool) bool {
+	ldl, cones := s.system.ldl, s.blocks.freeStart
+	if !s.fresh && len(s.blocks.free) > 0 && T("follow", 1) > 0 {
+		s.system.follow(s.blocks.free, dense.Norm(s.X[:cones])/dense.Norm(s.S))
+	}
 	s.prepare()
-	ldl := s.system.ldl
 	for attempt := 0; ; attempt++ {
 		miss := math.Inf(1)
-		if ldl.Factor(s.team, s.system) {
+		if s.fresh || ldl.Factor(s.team, s.system) {
 			if s.predict(); s.fresh {
 				s.enlargeStart()
 			}
-			miss = s.correct()
+			miss = s.correct(centring)
 		}
 		if T("trace", 0) > 0 {
 			fmt.Fprintf(os.Stderr, "   shift %.0e miss %.1e krylov %d bt %d |y| %.1e |x| %.1e pred %.2f %.2f\n", ldl.Shift, miss, s.Krylov, s.Backtracks, dense.MaxAbs(s.y), dense.MaxAbs(s.X), s.predicted.Primal, s.predicted.Dual)
@@ -72,19 +76,25 @@ func (s *Solver) enlargeStart() {
 }
 
 // correct finds the direction of the step, and returns its directionError.
-func (s *Solver) correct() float64 {
+func (s *Solver) correct(centring bool) float64 {
 	b, primal, dual := s.blocks, s.predicted.Primal, s.predicted.Dual
 	x, dx := s.X[:b.freeStart], s.DX[:b.freeStart]
 	reached := s.gap + primal*dense.Dot(dx, s.S) + dual*dense.Dot(x, s.DS) + primal*dual*dense.Dot(dx, s.DS)
-	mu := 0.0
-	if b.degree > 0 {
+	gap, weight := s.gap, 0.0
+	if !centring && gap > 0 {
 		// Mehrotra's rule, with less ambition after short steps, and none far past the tolerance.
 		exponent := max(1, 3*math.Pow(shorter(s.predicted), 2), 2*math.Pow(shorter(s.now.Steps), 2))
-		sigma := math.Pow(max(reached/s.gap, 0), exponent)
-		mu = min(s.gap, max(sigma*s.gap, T("mumin", 0.1)*s.tol*s.gapScale(), T("mugap", 0)*math.Abs(s.now.Primal-s.now.Dual-s.gap))) / b.degree
+		target := max(gap*math.Pow(max(reached/gap, 0), exponent), T("mumin", 0.1)*s.tol*s.gapScale())
+		// Near the end, the residuals may hold the objectives further apart than X•S
+		// does. Lowering μ further would then only cost the accuracy to remove them.
+		if s.now.Error() < T("mugapfrom", 1e-2) {
+			target = max(target, T("mugap", 0.5)*math.Abs(s.now.Primal-s.now.Dual-gap))
+		}
+		gap, weight = min(gap, target), 1
 	}
-	s.solveDual(mu, 1)
-	b.correct(s.team, mu, 1)
+	mu := gap / max(b.degree, 1)
+	s.solveDual(mu, weight)
+	b.correct(s.team, mu, weight)
 	return s.refine()
 }
 

@@ -1,9 +1,11 @@
 package ipm
 
 import (
+	"math"
 	"slices"
 
 	"gosdp/gosdp/internal/cone"
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/sparse"
 )
@@ -22,6 +24,7 @@ type system struct {
 	border        []borderEntry // by node, from borderStart
 	borderStart   []int32
 	permuted      []float64
+	ratio         float64 // the scale of X over that of S, which ρ follows
 }
 
 type term struct{ source, index int32 }
@@ -38,7 +41,7 @@ func newSystem(s *Structure, b *blocks, rowNorms []float64, ratio float64, threa
 		s = s.inOrderOf(b.cones, len(rowNorms))
 	}
 	tree := s.Tree
-	y := &system{ldl: sparse.NewLDL(tree, s.positive, threads), permuted: make([]float64, tree.Size())}
+	y := &system{ldl: sparse.NewLDL(tree, s.positive, threads), permuted: make([]float64, tree.Size()), ratio: ratio}
 	var nodes, positions []int32
 	covered := make([]bool, len(rowNorms))
 	// add takes on a term, unless it would need entries outside the pattern.
@@ -149,6 +152,22 @@ func (y *system) placeBorder(free []cone.Free, covered []bool, rowNorms []float6
 	for k, e := range sorted {
 		y.border[k] = entries[e]
 	}
+}
+
+// follow keeps the weights and the regularisation in scale with B.
+func (y *system) follow(free []cone.Free, ratio float64) {
+	if !(ratio > 0 && ratio < math.MaxFloat64) {
+		return
+	}
+	for _, f := range free {
+		dense.Scale(ratio/y.ratio, f.Weight)
+	}
+	for k := range y.border {
+		if e := &y.border[k]; e.row == e.col {
+			e.value *= ratio / y.ratio
+		}
+	}
+	y.ratio = ratio
 }
 
 // Assemble implements sparse.Assembler.

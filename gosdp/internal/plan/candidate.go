@@ -190,6 +190,15 @@ func (c *Candidate) Chain() rewrite.Chain {
 	return append(slices.Clip(c.Form.Chain), c.conversion)
 }
 
+// Centrings is the number of steps that end a solve. On the boundary of a
+// second-order cone the error in X and y is of order √μ without them.
+func (c *Candidate) Centrings() int {
+	if slices.ContainsFunc(c.Form.Problem.Blocks, func(b model.Block) bool { return b.Cone == model.SecondOrder }) {
+		return 2
+	}
+	return 0
+}
+
 // Build returns the loop, with its start multiplied by the given scales, or nil if the team was stopped.
 func (c *Candidate) Build(xScale, sScale float64) *ipm.Solver {
 	f, t := c.Form, c.Form.team

@@ -9,12 +9,17 @@ import (
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/rewrite"
 	"gosdp/gosdp/internal/sparse"
+	"gosdp/gosdp/internal/verify"
 )
 
 // Form is a problem as some rewrites leave it, with the analyses that have been asked of it.
 type Form struct {
 	Chain   rewrite.Chain
 	Problem *model.Problem
+	// Factored is the original problem with its low-rank constraints factored, if it had any.
+	Factored *model.Problem
+	// Reduced says that the chain holds a facial reduction.
+	Reduced bool
 
 	team      *par.Team
 	profiles  []*cone.Profile
@@ -32,12 +37,15 @@ func (f *Form) apply(steps ...*rewrite.Step) (changed bool) {
 	return changed
 }
 
-// newForm simplifies what a first step, which may be nil, makes of p. If that
-// proves p infeasible it returns the certificate instead.
-func newForm(t *par.Team, p *model.Problem, first *rewrite.Step, tol float64) (*Form, *model.Solution) {
-	f := &Form{Problem: p, team: t}
+// newForm simplifies what a first step, which may be nil, makes of the problem. If that
+// proves it infeasible it returns the certificate instead.
+func (p *Planner) newForm(first *rewrite.Step) (*Form, *model.Solution) {
+	t := p.team
+	f := &Form{Problem: p.problem, team: t}
 	f.apply(first)
-	f.apply(rewrite.DetectLowRank(f.Problem))
+	if f.apply(rewrite.DetectLowRank(f.Problem)) && first == nil {
+		f.Factored = f.Problem
+	}
 	for round := range 2 {
 		steps, certificate := rewrite.Presolve(t, f.Problem)
 		if certificate != nil {
@@ -48,7 +56,7 @@ func newForm(t *par.Team, p *model.Problem, first *rewrite.Step, tol float64) (*
 		} else if changed {
 			f.apply(rewrite.DetectLowRank(f.Problem))
 		}
-		if !f.apply(rewrite.ReduceFaces(t, f.Problem, tol)) {
+		if f.Reduced = !p.keepFaces && f.apply(rewrite.ReduceFaces(t, f.Problem, p.tol)); !f.Reduced {
 			break
 		}
 	}
@@ -98,12 +106,12 @@ func CliqueTree(t *par.Team, b *model.Block) (*sparse.Tree, int64) {
 	return sparse.Dense(sparse.Natural(b.Size)), edges
 }
 
-// KnownTrees returns the clique trees found so far, if they are those of the original problem.
-func (f *Form) KnownTrees() []*sparse.Tree {
-	if len(f.Chain) > 0 {
-		return nil
+// Hints returns what the verification of the original problem can reuse.
+func (f *Form) Hints() verify.Hints {
+	if len(f.Chain) == 0 {
+		return verify.Hints{Trees: f.trees}
 	}
-	return f.trees
+	return verify.Hints{Factored: f.Factored}
 }
 
 // size counts the coefficients of a problem and the entries of its cones.

@@ -15,11 +15,12 @@ type Planner struct {
 	// Certificate is set once a rewrite has proved the problem infeasible.
 	Certificate *model.Solution
 
-	team    *par.Team
-	problem *model.Problem
-	tol     float64
-	fits    func(bytes float64) bool
-	sources []*source
+	team      *par.Team
+	problem   *model.Problem
+	tol       float64
+	fits      func(bytes float64) bool
+	sources   []*source
+	keepFaces bool
 }
 
 // source is a form that may not have been made yet.
@@ -75,7 +76,7 @@ func (p *Planner) form(s *source) *Form {
 		}
 	}
 	var certificate *model.Solution
-	if s.form, certificate = newForm(p.team, p.problem, first, p.tol); certificate != nil {
+	if s.form, certificate = p.newForm(first); certificate != nil {
 		p.Certificate = certificate
 	}
 	return s.form
@@ -84,6 +85,14 @@ func (p *Planner) form(s *source) *Form {
 // Distrust drops the Certificate, and from then on the problem is solved without rewrites.
 func (p *Planner) Distrust() {
 	p.Certificate, p.sources = nil, []*source{{made: true, form: (&Form{Problem: p.problem, team: p.team}).ready()}}
+}
+
+// KeepFaces makes later candidates do without facial reduction.
+func (p *Planner) KeepFaces() {
+	p.keepFaces = true
+	for _, s := range p.sources {
+		s.made = s.made && (s.form == nil || !s.form.Reduced)
+	}
 }
 
 // Fits reports whether a candidate exists and may be run.

@@ -72,7 +72,7 @@ func (m *Matrix) Violation(t *par.Team) float64 {
 			trial := dense.Temp(t, c.size, c.size)
 			copy(trial.Data, c.values)
 			trial.AddToDiagonal(shift)
-			return dense.Cholesky(t, trial, nil)
+			return dense.Cholesky(t, trial)
 		})
 	}
 	_, shift := c.completion(t)

@@ -1,7 +1,6 @@
 package sparse
 
 import (
-	"math"
 	"sync/atomic"
 
 	"gosdp/gosdp/internal/dense"
@@ -21,10 +20,18 @@ type LDL struct {
 	// R holds the factor in the tree's panels.
 	R []float64
 	// If Floor is positive, Factor does not fail on a small pivot but raises it
-	// to Floor times its diagonal entry, after multiplying the diagonal by 1+Shift.
+	// to Floor times its scale, after adding Shift times its scale. The scale of a
+	// positive pivot is its diagonal entry; that of a negative one is what the
+	// positive pivots subtracted from it.
 	Floor, Shift float64
+	// Pinned marks, by position, the pivots that get their whole scale added. If
+	// their rows depend on earlier ones, a consistent system still has its exact
+	// solution, with zeros there. While Pinning, a pivot below the floor is marked.
+	Pinned  []bool
+	Pinning bool
 
 	positive  []int32 // the pivots with D = +1 at the start of each node; nil for all
+	negative  []bool  // by position
 	schedule  par.Schedule
 	updates   []float64 // for each live node its update matrix, then its share of the diagonal
 	updateAt  []int
@@ -44,6 +51,12 @@ func FactorTime(n, a float64) float64 {
 // NewLDL allocates a factorisation. positive is nil for a definite matrix.
 func NewLDL(tree *Tree, positive []int32, threads int) *LDL {
 	l := &LDL{Tree: tree, positive: positive, schedule: tree.Schedule(FactorTime, threads)}
+	if l.Pinned = make([]bool, tree.Size()); positive != nil {
+		l.negative = make([]bool, tree.Size())
+		for k, s := range tree.Owner {
+			l.negative[k] = int32(k) >= tree.First[s]+positive[s]
+		}
+	}
 	var size int
 	l.updateAt, size = stackUpdates(tree, l.schedule)
 	l.R, l.updates, l.carried = make([]float64, tree.Stored()), make([]float64, size), make([]float64, len(tree.sep))
@@ -147,17 +160,17 @@ func (l *LDL) factorNode(t *par.Team, s int) {
 		}
 		arena.Release(mark)
 	}
+	positive := l.positivePivots(s)
+	if !l.eliminate(t, s, f, 0, positive, 1, diagonal) || !l.eliminate(t, s, f, positive, n, -1, diagonal) {
+		l.failed.Store(true)
+	}
 	if diagonal != nil {
 		copy(passedOn, diagonal[n:])
-	}
-	positive := l.positivePivots(s)
-	if !l.eliminate(t, f, 0, positive, 1, diagonal) || !l.eliminate(t, f, positive, n, -1, diagonal) {
-		l.failed.Store(true)
 	}
 }
 
 // eliminate factors the pivots lo..hi of a front, all of one sign, and updates the rest.
-func (l *LDL) eliminate(t *par.Team, f Front, lo, hi int, sign float64, diagonal []float64) bool {
+func (l *LDL) eliminate(t *par.Team, s int, f Front, lo, hi int, sign float64, scales []float64) bool {
 	if lo == hi {
 		return true
 	}
@@ -166,70 +179,53 @@ func (l *LDL) eliminate(t *par.Team, f Front, lo, hi int, sign float64, diagonal
 	for i := lo; i < hi && sign < 0; i++ {
 		dense.Scale(-1, f.Row(i))
 	}
-	var floor []float64
-	if diagonal != nil {
-		floor = diagonal[lo:hi]
-		for i, scale := range floor {
-			pivot := &rows.Row(i)[i]
-			if sign < 0 { // the matrix has a zero here; elimination gave it its scale
-				scale = math.Abs(*pivot)
-			}
-			*pivot += l.Shift * scale
-			if floor[i] = l.Floor * scale; !(floor[i] > 0) {
-				floor[i] = 1
-			}
-		}
+	var floors dense.Floors
+	if scales != nil {
+		floors = l.regularise(rows, scales[lo:hi], int(l.Tree.First[s])+lo)
 	}
-	if !dense.Cholesky(t, rows, floor) {
+	if !dense.CholeskyAbove(t, rows, floors) {
 		return false
 	}
+	for i := 0; l.Pinning && i < hi-lo; i++ {
+		l.Pinned[int(l.Tree.First[s])+lo+i] = floors.Least[i] < 0
+	}
 	rest := f.Panel.Sub(lo, hi, hi-lo, width-hi)
+	if sign > 0 && l.negative != nil && scales != nil {
+		l.addScales(scales[hi:], rest, s, hi)
+	}
 	dense.AddUpperMulT(t, -sign, rest.Sub(0, 0, hi-lo, n-hi), rest, f.Panel.Sub(hi, hi, n-hi, width-hi))
 	shared := f.Panel.Sub(lo, n, hi-lo, width-n)
 	dense.AddUpperMulT(t, -sign, shared, shared, f.Update)
 	return true
 }
 
-type substitution struct {
-	*LDL
-	x []float64
-}
-
-// Forward sets x = D·R'⁻¹·x, for x indexed by position.
-func (l *LDL) Forward(t *par.Team, x []float64) {
-	par.Up(t, l.schedule, substitution{l, x}, func(l substitution, t *par.Team, s int) {
-		arena, tree := t.Scratch(), l.Tree
-		defer arena.Release(arena.Mark())
-		n, a := tree.Shape(s)
-		own, local := l.x[tree.First[s]:][:n], arena.Take(n+a)
-		clear(local[copy(local, own):])
-		for _, c := range tree.Children(s) {
-			carried := l.carried[tree.sepStart[c]:]
-			for k, place := range tree.InParent(int(c)) {
-				local[place] += carried[k]
+// addScales adds to the scale of each negative pivot what the rows of R subtract
+// from it. The columns of r start at a place in the node's clique.
+func (l *LDL) addScales(scales []float64, r dense.Mat, s, place int) {
+	for j := range r.Cols {
+		if l.negative[l.Tree.Member(s, place+j)] {
+			for i := range r.Rows {
+				scales[j] += r.At(i, j) * r.At(i, j)
 			}
 		}
-		dense.ForwardVector(tree.Panel(l.R, s), local)
-		copy(own, local)
-		for i := l.positivePivots(s); i < n; i++ {
-			own[i] = -own[i]
-		}
-		copy(l.carried[tree.sepStart[s]:], local[n:])
-	})
+	}
 }
 
-// Backward sets x = R⁻¹·x. After Forward it completes a solve.
-func (l *LDL) Backward(t *par.Team, x []float64) {
-	par.Down(t, l.schedule, substitution{l, x}, func(l substitution, t *par.Team, s int) {
-		arena, tree := t.Scratch(), l.Tree
-		defer arena.Release(arena.Mark())
-		n, a := tree.Shape(s)
-		own, local := l.x[tree.First[s]:][:n], arena.Take(n+a)
-		copy(local, own)
-		for k, position := range tree.Separator(s) {
-			local[n+k] = l.x[position]
+// regularise shifts the pivots of rows, which start at a position, and turns their scales into floors.
+func (l *LDL) regularise(rows dense.Mat, scales []float64, position int) dense.Floors {
+	for i, scale := range scales {
+		if !(scale > 1e-290) {
+			scale = 1
 		}
-		dense.BackwardVector(tree.Panel(l.R, s), local)
-		copy(own, local)
-	})
+		shift := l.Shift
+		if l.Pinned[position+i] {
+			shift = 1
+		}
+		rows.Row(i)[i] += shift * scale
+		scales[i] = l.Floor * scale
+	}
+	if l.Pinning {
+		return dense.Floors{Least: scales, Lift: 1 / l.Floor}
+	}
+	return dense.Floors{Least: scales, Lift: 1}
 }

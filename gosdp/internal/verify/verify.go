@@ -31,20 +31,28 @@ func (r Report) Worst() float64 {
 	return math.Inf(1)
 }
 
+// Hints make a check cheaper, and may be empty.
+type Hints struct {
+	// Trees gives for some blocks a pattern that holds their data.
+	Trees []*sparse.Tree
+	// Factored is the same problem with the entries of some constraints replaced by
+	// rank-one terms, to within FactoredTolerance. S is then tested in that form,
+	// and the most that the difference could hide is added to its error.
+	Factored *model.Problem
+}
+
+// FactoredTolerance bounds the error in each entry of a factored constraint, relative to its largest.
+const FactoredTolerance = 5e-14
+
 // Checker measures solutions of one problem.
 type Checker struct {
 	problem *model.Problem
-	trees   []*sparse.Tree
+	hints   Hints
 	largest float64 // of C
 }
 
-// New returns a Checker. trees is nil, or gives for some blocks a pattern that holds their data.
-func New(p *model.Problem, trees []*sparse.Tree) *Checker {
-	if trees == nil {
-		trees = make([]*sparse.Tree, len(p.Blocks))
-	}
-	return &Checker{p, trees, p.LargestCost()}
-}
+// New returns a Checker.
+func New(p *model.Problem, hints Hints) *Checker { return &Checker{p, hints, p.LargestCost()} }
 
 // Check measures a point or a certificate. A point whose residuals and gaps
 // already exceed enough is not tested for its cones; those errors are then NaN.
@@ -182,12 +190,7 @@ func (c *Checker) dualViolation(t *par.Team, weight float64, y []float64, scale 
 	for k := range c.problem.Blocks {
 		b := &c.problem.Blocks[k]
 		if b.Cone == model.PSD {
-			slack := NewSlack(t, b, c.trees[k])
-			if slack == nil {
-				return math.NaN(), math.NaN()
-			}
-			slack.Set(weight, y)
-			cones = max(cones, slack.Violation(t, 1e-12*scale))
+			cones = max(cones, c.matrixViolation(t, k, weight, y, scale))
 			continue
 		}
 		s := make([]float64, b.Size)
@@ -202,4 +205,38 @@ func (c *Checker) dualViolation(t *par.Team, weight float64, y []float64, scale 
 		}
 	}
 	return free / scale, cones / scale
+}
+
+func (c *Checker) matrixViolation(t *par.Team, k int, weight float64, y []float64, scale float64) float64 {
+	const step = 1e-12
+	b, hidden := &c.problem.Blocks[k], 0.0
+	var tree *sparse.Tree
+	if c.hints.Trees != nil {
+		tree = c.hints.Trees[k]
+	}
+	if c.hints.Factored != nil && b.Size > 64 {
+		factored := &c.hints.Factored.Blocks[k]
+		if bound := factoringError(factored, y); bound <= 1e3*step*scale {
+			b, hidden = factored, bound
+		}
+	}
+	slack := NewSlack(t, b, tree)
+	if slack == nil {
+		return math.NaN()
+	}
+	slack.Set(weight, y)
+	return slack.Violation(t, step*scale) + hidden
+}
+
+// factoringError bounds the norm of what Σ y_p A_p may have changed by in being factored.
+func factoringError(b *model.Block, y []float64) (bound float64) {
+	for part := range b.Parts() {
+		largest, order := 0.0, 0
+		for _, r := range part.RankOnes {
+			v := dense.MaxAbs(r.Value)
+			largest, order = largest+math.Abs(r.Weight)*v*v, order+len(r.Index)
+		}
+		bound += math.Abs(y[part.Constraint]) * FactoredTolerance * largest * float64(order)
+	}
+	return bound
 }

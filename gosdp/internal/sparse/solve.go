@@ -1,0 +1,50 @@
+package sparse
+
+import (
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/par"
+)
+
+type substitution struct {
+	*LDL
+	x []float64
+}
+
+// Forward sets x = D·R'⁻¹·x, for x indexed by position.
+func (l *LDL) Forward(t *par.Team, x []float64) {
+	par.Up(t, l.schedule, substitution{l, x}, func(l substitution, t *par.Team, s int) {
+		arena, tree := t.Scratch(), l.Tree
+		defer arena.Release(arena.Mark())
+		n, a := tree.Shape(s)
+		own, local := l.x[tree.First[s]:][:n], arena.Take(n+a)
+		clear(local[copy(local, own):])
+		for _, c := range tree.Children(s) {
+			carried := l.carried[tree.sepStart[c]:]
+			for k, place := range tree.InParent(int(c)) {
+				local[place] += carried[k]
+			}
+		}
+		dense.ForwardVector(tree.Panel(l.R, s), local)
+		copy(own, local)
+		for i := l.positivePivots(s); i < n; i++ {
+			own[i] = -own[i]
+		}
+		copy(l.carried[tree.sepStart[s]:], local[n:])
+	})
+}
+
+// Backward sets x = R⁻¹·x. After Forward it completes a solve.
+func (l *LDL) Backward(t *par.Team, x []float64) {
+	par.Down(t, l.schedule, substitution{l, x}, func(l substitution, t *par.Team, s int) {
+		arena, tree := t.Scratch(), l.Tree
+		defer arena.Release(arena.Mark())
+		n, a := tree.Shape(s)
+		own, local := l.x[tree.First[s]:][:n], arena.Take(n+a)
+		copy(local, own)
+		for k, position := range tree.Separator(s) {
+			local[n+k] = l.x[position]
+		}
+		dense.BackwardVector(tree.Panel(l.R, s), local)
+		copy(own, local)
+	})
+}
