@@ -175,7 +175,7 @@ def _entries(data: dict[str, Any], cones: list[_Shape]) -> list[NDArray[np.void]
         return []
     dims, m = data[GoSDP.DIMS], len(data[settings.C])
     A, b = _finite(data[settings.A].tocsc(), np.ravel(data[settings.B]), dims.zero + dims.nonneg)
-    constants = np.flatnonzero(b)
+    constants = np.flatnonzero(b != 0)
     rows = np.concatenate([constants, A.indices])
     counts = np.concatenate([[len(constants)], np.diff(A.indptr)])
     constraints = np.arange(-1, m, dtype=np.int32).repeat(counts)
