@@ -259,6 +259,16 @@ def test_large_models_reach_the_chordal_methods(model, method):
     assert_feasible(problem)
 
 
+def test_a_long_sum_of_squares_keeps_the_system_sparse():
+    """Denoising by total variation, where one cone ties all variables together."""
+    signal = np.sin(np.arange(3000) / 50) / 10
+    x = cp.Variable(len(signal))
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x - signal) + cp.tv(x)))
+    reference = problem.solve(solver=cp.CLARABEL)
+    answer(problem, solver=GoSDP(), memory_limit=MEMORY)
+    assert problem.value == pytest.approx(reference, rel=1e-5)
+
+
 def random_program(seed, status):
     """min c'x with b - Ax in a product of all cones, built around a point or a ray."""
     rng = np.random.default_rng(seed)

@@ -78,7 +78,8 @@ def run_model(family, n, solver, repeats):
     options = dict(SOLVERS[solver])
     max_cut(4, np.random.default_rng(0)).solve(**options)  # load the solver's library
     problem = family(n, np.random.default_rng(0))
-    (data, chain, inverse), compiling = timed(problem.get_problem_data, options.pop("solver"))
+    compiled, compiling = timed(problem.get_problem_data, options.pop("solver"), solver_opts={})
+    data, chain, inverse = compiled
     times = []
     while len(times) < repeats and sum(times) < REPEAT_BELOW_SECONDS:
         answer, seconds = timed(chain.solve_via_data, problem, data, solver_opts=dict(options))

@@ -10,6 +10,13 @@ import (
 // presolveRounds bounds how often each pass runs. Later rounds find next to nothing.
 const presolveRounds = 5
 
+// presolvePass returns a step, a certificate, or neither.
+type presolvePass func(*model.Problem) (*Step, *model.Solution)
+
+func neverInfeasible(rewrite func(*model.Problem) *Step) presolvePass {
+	return func(p *model.Problem) (*Step, *model.Solution) { return rewrite(p), nil }
+}
+
 // presolver holds what the passes of Presolve share.
 type presolver struct {
 	team *par.Team
@@ -22,17 +29,17 @@ type presolver struct {
 
 // Presolve removes what would make the linear systems singular or needlessly
 // large: empty, repeated and dominated rows and columns, equalities given as two
-// inequalities on either side, and the free variables that are dependent or cheap
-// to eliminate. Where that proves p infeasible, it returns the certificate
-// instead. It returns nothing if the team is stopped.
+// inequalities on either side, the free variables that are dependent or cheap to
+// eliminate, and long second-order cones. Where that proves p infeasible, it
+// returns the certificate instead. It returns nothing if the team is stopped.
 //
 // Any change copies the entries, so a problem that is going to be dualised
 // anyway is better presolved afterwards.
 func Presolve(team *par.Team, p *model.Problem) (Chain, *model.Solution) {
 	s := &presolver{team: team, input: p}
-	passes := []func(*model.Problem) (*Step, *model.Solution){
-		func(p *model.Problem) (*Step, *model.Solution) { return dropImpliedBlocks(p), nil },
-		s.mergeColumns, s.mergeRows, s.eliminateFree, s.dropDependentFree,
+	passes := []presolvePass{
+		neverInfeasible(dropImpliedBlocks), s.mergeColumns, s.mergeRows,
+		neverInfeasible(nestLongCones), s.eliminateFree, s.dropDependentFree,
 	}
 	var chain Chain
 	for turn, idle := 0, 0; idle < len(passes) && turn < presolveRounds*len(passes); turn++ {
