@@ -145,7 +145,7 @@ def compare_families(args):
         if not isinstance(ours, str):
             compiling = f"{ours[0]:.3g} s"
             if peers:
-                ratio = f"{min(run[1] for run in peers) / ours[1]:.0f}×"
+                ratio = f"{min(run[1] for run in peers) / ours[1]:.1f}×"
                 difference = f"{max(abs(run[3] / ours[3] - 1) for run in peers):.0e}"
         name = family.__name__.replace("_", " ")
         print_row(name, compiling, *map(describe, runs), ratio, difference)
