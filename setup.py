@@ -93,7 +93,8 @@ def copy_go_notices(notices: Path) -> None:
     template = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}"
     modules = output_of("go", "list", "-deps", "-f", template, "./capi", CGO_ENABLED="1")
     homes = dict(line.split(" ", 1) for line in modules.splitlines() if line)
-    homes["Go"] = output_of("go", "env", "GOROOT").strip()
+    # Not every packaging of Go keeps the licence at its root, but all have this copy of it.
+    homes["Go"] = output_of("go", "env", "GOROOT").strip() + "/src/vendor/golang.org/x/sys"
     for name, home in homes.items():
         for licence in Path(home).glob("LICENSE"):
             shutil.copyfile(licence, notices / f"{name.replace('/', '_')}.txt")
