@@ -285,6 +285,9 @@ func allocated(work func()) int64 {
 }
 
 func TestAbsurdInputIsRefusedCheaply(t *testing.T) {
+	if testing.Short() {
+		t.Skip("works through tens of megabytes")
+	}
 	megabyte := gzipped(strings.Repeat("1 1 1 1 1\n", 100_000))
 	for _, c := range []struct {
 		text, pattern string
@@ -382,6 +385,9 @@ func TestLargeFilesInAnyOrder(t *testing.T) {
 }
 
 func TestEntriesAreAllocatedOnce(t *testing.T) {
+	if testing.Short() {
+		t.Skip("works through tens of megabytes")
+	}
 	p := randomProblem(rand.New(rand.NewPCG(3, 4)), 10, 1, 2000, 200_000)
 	r := strings.NewReader(written(t, p))
 	const buffers = (mostThreads + 4) * bufferSize

@@ -34,16 +34,18 @@ def max_cut(graph: Any, *, weight: str | None = "weight") -> Problem:
 def graph_partition(graph: Any, *, weight: str | None = "weight") -> Problem:
     """The relaxation of minimum bisection, whose optimum bounds every balanced cut from below.
 
-    Minimise L•X/4 subject to diag(X) = 1 and e'Xe = 0. For an odd number of
-    vertices the sides differ by one, and e'Xe = 1. `weight` is as in `max_cut`.
+    Minimise L•X/4 subject to diag(X) = 1 and e'Xe = 0. An odd number of
+    vertices is made even by one more, without edges, so that the sides differ by one.
+    `weight` is as in `max_cut`.
     """
     C = _cut_objective(graph, weight)
-    n = C.shape[0]
+    n = C.shape[0] + C.shape[0] % 2  # e'Xe = 1 gives the same bound, but cannot be kept sparse
+    C.resize(n, n)
     i = np.arange(n)
     # A LowRank can be passed only in a list of all n + 1 matrices, which is slow to build.
     block = PSD(C, _constraints(n + 1, n, (i, i, i, 1.0)))
     block._terms = join_terms([(n, LowRank(np.ones(n)))])
-    return Problem([block], np.append(np.ones(n), n % 2))
+    return Problem([block], np.append(np.ones(n), 0))
 
 
 def lovasz_theta(graph: Any) -> Problem:

@@ -68,7 +68,8 @@ def round_graph_partition(
 ) -> Cut:
     """A light cut whose sides differ in size by at most one, from ``graph_partition(graph)``."""
     weights = as_adjacency(graph, weight)
-    V = _factor(result, weights.shape[0], "graph_partition")
+    n = weights.shape[0]
+    V = _factor(result, n + n % 2, "graph_partition")[:n]
     halves = (_split_at_median(V @ g) for g in _directions(V, trials, seed))
     x = _swap_sides(weights, max(halves, key=lambda x: float(x @ (weights @ x))))
     return _cut(graph, weights, x, _bound(result, -math.inf))
