@@ -160,3 +160,47 @@ func TestBadInputNamesItsPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestLongTermsDoNotFillThePattern(t *testing.T) {
+	p := balanced(lattice(2, 70))
+	p.B[len(p.B)-1] = 400 // so that there is no face to reduce to
+	ramp := RankOne{Constraint: int32(len(p.B)), Weight: 1, Index: p.Blocks[0].RankOnes[0].Index}
+	for _, i := range ramp.Index {
+		ramp.Value = append(ramp.Value, float64(i)/70-0.501)
+	}
+	for terms := 1; terms <= 2; terms++ {
+		if analysis, err := Analyze(p, Options{}); err != nil || analysis.Blocks[0].LargestClique > 30*terms {
+			t.Fatalf("%d terms: %+v, %v", terms, analysis, err)
+		}
+		for _, method := range allMethods {
+			if method == Conversion && (terms > 1 || testing.Short()) {
+				continue // its cliques are too large to be quick
+			}
+			r := mustSolve(t, p, Options{Method: method})
+			if worst := recheck(t, p, r); r.Status != Optimal || worst > 1e-7 {
+				t.Errorf("%d terms, %s: %s with error %.1e", terms, method, r.Status, worst)
+			}
+		}
+		p.B, p.Blocks[0].RankOnes = append(p.B, 90), append(p.Blocks[0].RankOnes, ramp)
+	}
+}
+
+func TestDependentRowsThatAreNoMultiples(t *testing.T) {
+	for _, contradiction := range []float64{0, 0.1} {
+		p := lattice(3, 12)
+		for q := range int32(10) { // X_qq + 2·X_rr
+			p.B, p.Blocks[0].Entries = append(p.B, 3), append(p.Blocks[0].Entries,
+				Entry{Constraint: 36 + q, Row: q, Col: q, Value: 1}, Entry{Constraint: 36 + q, Row: 3 * (q + 1), Col: 3 * (q + 1), Value: 2})
+		}
+		want := Optimal
+		if p.B[40] += contradiction; contradiction != 0 {
+			want = PrimalInfeasible
+		}
+		for _, method := range allMethods {
+			r := mustSolve(t, p, Options{Method: method})
+			if worst := recheck(t, p, r); r.Status != want || worst > 1e-7 || slices.Max(r.Y) > 100 {
+				t.Errorf("%s: %s with error %.1e and y up to %g", method, r.Status, worst, slices.Max(r.Y))
+			}
+		}
+	}
+}

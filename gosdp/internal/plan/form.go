@@ -60,6 +60,7 @@ func (p *Planner) newForm(first *rewrite.Step) (*Form, *model.Solution) {
 			break
 		}
 	}
+	f.apply(rewrite.RotateLongTerms(t, f.Problem))
 	return f.ready(), nil
 }
 

@@ -165,7 +165,7 @@ func (f *face) reduce(team *par.Team) *Step {
 		switch {
 		case !f.touches(&b):
 		case b.Cone == model.PSD:
-			if b, fate.basis = restriction.restrict(&b); fate.basis == nil {
+			if b, fate.basis = restriction.restrict(&b, f.nullVectors(&b)); fate.basis == nil {
 				return nil
 			}
 		default:

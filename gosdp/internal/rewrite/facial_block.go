@@ -22,27 +22,31 @@ const (
 // blockRestriction rewrites the data of a PSD block for X = V R V'.
 type blockRestriction struct {
 	*face
-	team    *par.Team
-	basis   *faceBasis
-	product congruence
-	sums    vectorSums
+	team     *par.Team
+	basis    *faceBasis
+	product  congruence
+	sums     vectorSums
+	keepSpan bool
 }
 
 // restrict returns the block of R, without the rows that expose the face, and V.
-// V is nil if it or the data would grow too large.
-func (r *blockRestriction) restrict(b *model.Block) (model.Block, *psd.Basis) {
+// V spans the complement of the vectors, and with keepSpan also the vectors
+// themselves. It is nil if it or the data would grow too large.
+func (r *blockRestriction) restrict(b *model.Block, vectors []sparseVector) (model.Block, *psd.Basis) {
 	held := *b
 	held.RankOnes = slices.DeleteFunc(slices.Clone(b.RankOnes), func(term model.RankOne) bool {
 		return r.exposes(term.Constraint) || len(term.Index) >= heldTermLimit
 	})
 	pattern := held.Graph(true)
 	leaves := ascending(b.Size)
-	vectors := r.nullVectors(b)
 	rotated := slices.ContainsFunc(vectors, func(v sparseVector) bool { return len(v.index) > 1 })
 	if rotated {
 		leaves = waveletLeaves(r.team, pattern)
 	}
 	if r.basis = nullBasis(r.team, leaves, vectors, max(basisRowLimit*b.Size, smallBasis)); r.basis == nil {
+		return model.Block{}, nil
+	}
+	if r.keepSpan && !r.basis.appendSpan(vectors) {
 		return model.Block{}, nil
 	}
 	out := model.Block{Cone: model.PSD, Size: r.basis.columns}

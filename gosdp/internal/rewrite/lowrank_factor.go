@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/verify"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 	// 16. Sparser matrices, such as arrows, are better left to the pattern.
 	lowRankSparsity = 18
 	// lowRankTolerance is the error allowed in entry (i, j), over magnitude[i]·magnitude[j].
-	lowRankTolerance = 5e-14
+	lowRankTolerance = verify.FactoredTolerance
 )
 
 // lowRankFactoriser writes a matrix A as Σ weights[k]·vectors[k]·vectors[k]' by
