@@ -29,6 +29,8 @@ from ._pickling import Versioned
 # Keeps every index in int32, also in the real form of a complex block. The solver's own limit
 # is lower.
 _MAX_SIZE = 2**30 - 1
+# Pickles hold entries as bytes, because numpy 1 cannot read an aligned dtype from numpy 2.
+_STORED_ENTRY = ENTRY.newbyteorder("<")
 
 
 class Block(Versioned):
@@ -72,14 +74,14 @@ class Block(Versioned):
         return {
             "size": self._size,
             "m": self._m,
-            "entries": self._entries,
+            "entries": self._entries.astype(_STORED_ENTRY, copy=False).view(np.uint8),
             "terms": self._terms and self._terms._asdict(),
             "phases": self._phases,
         }
 
     def _restore(self, state: dict[str, Any]) -> None:
         self._size, self._m, self._phases = state["size"], state["m"], state["phases"]
-        self._entries = _native(state["entries"], ENTRY)
+        self._entries = _native(state["entries"].view(_STORED_ENTRY), ENTRY)
         if terms := state["terms"]:
             self._terms = Terms(**terms)._replace(
                 position=_native(terms["position"], np.int32),
