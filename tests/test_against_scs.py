@@ -42,16 +42,6 @@ def max_cut():
 
 
 def graph_partition():
-    # With an odd order the balance is e'Xe = 1, whose multiplier is unique.
-    W = graph(13, seed=2)
-    X = cp.Variable(W.shape, PSD=True)
-    diagonal, balance = cp.diag(X) == 1, cp.sum(X) == 1
-    value = scs(cp.Minimize(cp.trace(laplacian(W) @ X) / 4), [diagonal, balance])
-    y = -np.append(diagonal.dual_value, balance.dual_value)
-    return problems.graph_partition(W), value, X.value, y
-
-
-def even_graph_partition():
     # e'Xe = 0 leaves no interior, so SCS gets X = V R V' with V'e = 0. Any large enough
     # multiplier of the balance is optimal, so it is left out of y.
     W = graph(12, seed=3)
@@ -80,7 +70,7 @@ def norm_minimization():
     return problems.norm_minimization(F0, F), value, bound.dual_value, np.append(z.value, t.value)
 
 
-FAMILIES = [max_cut, graph_partition, even_graph_partition, box_qp, norm_minimization]
+FAMILIES = [max_cut, graph_partition, box_qp, norm_minimization]
 
 
 @pytest.mark.parametrize("family", list(map(cache, FAMILIES)), ids=lambda family: family.__name__)

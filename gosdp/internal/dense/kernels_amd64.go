@@ -120,3 +120,27 @@ func kroneckerRow(out []float64, n int, xi, xj, zi, zj []float64) {
 		kroneckerRowGo(out, n, xi, xj, zi, zj)
 	}
 }
+
+func subtractRows(long, short, m []float64, stride int) {
+	_ = m[(len(short)-1)*stride+len(long)-1]
+	switch instructions {
+	case avx512:
+		subtractRowsAVX512(len(short), len(long), &short[0], &long[0], &m[0], stride)
+	case avx2:
+		subtractRowsAVX2(len(short), len(long), &short[0], &long[0], &m[0], stride)
+	default:
+		subtractRowsGo(long, short, m, stride)
+	}
+}
+
+func subtractDots(short, long, m []float64, stride int) {
+	_ = m[(len(short)-1)*stride+len(long)-1]
+	switch instructions {
+	case avx512:
+		subtractDotsAVX512(len(short), len(long), &short[0], &long[0], &m[0], stride)
+	case avx2:
+		subtractDotsAVX2(len(short), len(long), &short[0], &long[0], &m[0], stride)
+	default:
+		subtractDotsGo(short, long, m, stride)
+	}
+}

@@ -26,3 +26,7 @@ func addRows(out []float64, start []int, pairs []Pair, u []float64) { addRowsGo(
 func kroneckerRow(out []float64, n int, xi, xj, zi, zj []float64) {
 	kroneckerRowGo(out, n, xi, xj, zi, zj)
 }
+
+func subtractRows(long, short, m []float64, stride int) { subtractRowsGo(long, short, m, stride) }
+
+func subtractDots(short, long, m []float64, stride int) { subtractDotsGo(short, long, m, stride) }

@@ -109,3 +109,17 @@ func kroneckerRowGo(out []float64, n int, xi, xj, zi, zj []float64) {
 		}
 	}
 }
+
+// subtractRowsGo sets long -= M'·short, for the matrix M whose rows start stride apart in m.
+func subtractRowsGo(long, short, m []float64, stride int) {
+	for i, v := range short {
+		combineGo(long, -v, m[i*stride:], 1, long)
+	}
+}
+
+// subtractDotsGo sets short -= M·long.
+func subtractDotsGo(short, long, m []float64, stride int) {
+	for i := range short {
+		short[i] -= dotGo(long, m[i*stride:])
+	}
+}

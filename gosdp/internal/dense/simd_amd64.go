@@ -27,6 +27,12 @@ func addRowsAVX512(rows int, out *float64, start *int, pairs *Pair, u *float64)
 func kroneckerRowAVX512(n int, out, xi, xj, zi, zj *float64)
 
 //go:noescape
+func subtractRowsAVX512(rows, cols int, short, long, m *float64, stride int)
+
+//go:noescape
+func subtractDotsAVX512(rows, cols int, short, long, m *float64, stride int)
+
+//go:noescape
 func productAVX2(m, n, k int, alpha float64, a *float64, aRow, aCol int, b *float64, bRow int, beta float64, c *float64, cRow int)
 
 //go:noescape
@@ -49,3 +55,9 @@ func addRowsAVX2(rows int, out *float64, start *int, pairs *Pair, u *float64)
 
 //go:noescape
 func kroneckerRowAVX2(n int, out, xi, xj, zi, zj *float64)
+
+//go:noescape
+func subtractRowsAVX2(rows, cols int, short, long, m *float64, stride int)
+
+//go:noescape
+func subtractDotsAVX2(rows, cols int, short, long, m *float64, stride int)

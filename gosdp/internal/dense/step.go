@@ -58,12 +58,7 @@ func lanczosMaxStep(t *par.Team, dx, r Mat, bound float64) float64 {
 		u := arena.Take(len(v))
 		copy(u, v)
 		BackwardVector(r, u)
-		clear(v)
-		for i := range v { // one triangle is half the memory traffic
-			row := dx.Row(i)
-			v[i] += Dot(row[i:], u[i:])
-			Axpy(u[i], row[i+1:], v[i+1:])
-		}
+		symmetricTimes(v, dx, u)
 		ForwardVector(r, v)
 	})
 }

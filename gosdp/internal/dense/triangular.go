@@ -90,20 +90,58 @@ func Inverse(t *par.Team, out, r Mat) {
 	Blend(t, out, 0, 1)
 }
 
+// vectorBlock is how many rows a substitution with a vector takes at a time.
+// Within a block it is scalar, since each row waits for the one before.
+const vectorBlock = 6
+
 // ForwardVector does the forward substitution with the rows of a factor r of
 // r.Rows pivots: x[:r.Rows] is solved for and the rest of x is updated.
 func ForwardVector(r Mat, x []float64) {
-	for i := range r.Rows {
-		row := r.Row(i)
-		x[i] /= row[i]
-		Axpy(-x[i], row[i+1:], x[i+1:])
+	for lo := 0; lo < r.Rows; lo += vectorBlock {
+		hi := min(lo+vectorBlock, r.Rows)
+		own := x[lo:hi]
+		for i := range own {
+			row := r.Data[(lo+i)*r.Stride+lo:][:len(own)]
+			v := own[i] * (1 / row[i])
+			own[i] = v
+			for j := i + 1; j < len(row); j++ {
+				own[j] -= v * row[j]
+			}
+		}
+		if rest := r.Cols - hi; rest > 0 {
+			subtractRows(x[hi:r.Cols], own, r.Data[lo*r.Stride+hi:], r.Stride)
+		}
 	}
 }
 
 // BackwardVector does the backward substitution: it solves for x[:r.Rows], given the rest.
 func BackwardVector(r Mat, x []float64) {
-	for i := r.Rows - 1; i >= 0; i-- {
-		row := r.Row(i)
-		x[i] = (x[i] - Dot(row[i+1:], x[i+1:])) / row[i]
+	for hi := r.Rows; hi > 0; hi -= vectorBlock {
+		lo := max(hi-vectorBlock, 0)
+		own := x[lo:hi]
+		if hi < r.Cols {
+			subtractDots(own, x[hi:r.Cols], r.Data[lo*r.Stride+hi:], r.Stride)
+		}
+		for i := len(own) - 1; i >= 0; i-- {
+			row := r.Data[(lo+i)*r.Stride+lo:][:len(own)]
+			v := own[i]
+			for j := len(row) - 1; j > i; j-- {
+				v -= own[j] * row[j]
+			}
+			own[i] = v * (1 / row[i])
+		}
 	}
+}
+
+// symmetricTimes sets out = m·x, reading only the upper triangle: half the memory traffic.
+func symmetricTimes(out []float64, m Mat, x []float64) {
+	clear(out)
+	for lo := 0; lo < m.Rows; lo += vectorBlock {
+		hi := min(lo+vectorBlock, m.Rows)
+		subtractDots(out[lo:hi], x[lo:], m.Data[lo*m.Stride+lo:], m.Stride)
+		if hi < m.Rows {
+			subtractRows(out[hi:], x[lo:hi], m.Data[lo*m.Stride+hi:], m.Stride)
+		}
+	}
+	Scale(-1, out)
 }

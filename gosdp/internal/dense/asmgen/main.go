@@ -41,6 +41,8 @@ func main() {
 		w.addPairProducts()
 		w.addRows()
 		w.kroneckerRow()
+		w.subtractRows()
+		w.subtractDots()
 	}
 	for name, text := range map[string]string{"simd_amd64.s": asm.String(), "simd_amd64.go": decls.String()} {
 		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {

@@ -2,6 +2,9 @@ package main
 
 import "fmt"
 
+// sixRows addresses rows R9 bytes apart, the first at AX and the fourth at BX.
+var sixRows = []string{"(AX)", "(AX)(R9*1)", "(AX)(R9*2)", "(BX)", "(BX)(R9*1)", "(BX)(R9*2)"}
+
 // product computes one strip of c = alpha·a·b + beta·c, six rows at a time,
 // with all their sums in registers.
 func (w *writer) product() {
@@ -34,11 +37,19 @@ func (w *writer) productTile(name string, rows, vectors, spare int) {
 	for sum := range rows * vectors {
 		w.op("VXORPD V%d, V%[1]d, V%[1]d", sum)
 	}
-	w.op("MOVQ SI, AX; LEAQ (SI)(R9*2), BX; ADDQ R9, BX; MOVQ @b, DX; MOVQ @k, CX; PCALIGN $32; %sk:", name)
+	// A long sum gives time to fetch the tile of c.
+	w.op("MOVQ @k, CX; CMPQ CX, $24; JLT %sgo; MOVQ DI, AX", name)
+	for range rows {
+		for line := 0; line <= vectors*w.lanes; line += 8 {
+			w.op("PREFETCHT0 %d(AX)", 8*line)
+		}
+		w.op("ADDQ R12, AX")
+	}
+	w.op("%sgo:; MOVQ SI, AX; LEAQ (SI)(R9*2), BX; ADDQ R9, BX; MOVQ @b, DX; PCALIGN $32; %[1]sk:", name)
 	for v := range vectors {
 		w.load(w.at("DX", v), spare+v, v == vectors-1)
 	}
-	for r, address := range []string{"(AX)", "(AX)(R9*1)", "(AX)(R9*2)", "(BX)", "(BX)(R9*1)", "(BX)(R9*2)"}[:rows] {
+	for r, address := range sixRows[:rows] {
 		w.op("VBROADCASTSD %s, V%d", address, factor)
 		for v := range vectors {
 			w.op("VFMADD231PD V%d, V%d, V%d", spare+v, factor, r*vectors+v)

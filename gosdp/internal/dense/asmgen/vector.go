@@ -31,10 +31,8 @@ func (w *writer) dot() {
 		w.op("VFMADD231PD V4, V5, V%d", v)
 	})
 	w.op("VADDPD V1, V0, V0; VADDPD V3, V2, V2; VADDPD V2, V0, V0")
-	if w.lanes == 8 {
-		w.op("VEXTRACTF64X4 $1, Z0, Y1; VADDPD Y1, Y0, Y0")
-	}
-	w.op("VEXTRACTF128 $1, Y0, X1; VADDPD X1, X0, X0; VHADDPD X0, X0, X0; VMOVSD X0, @ret")
+	w.sumLanes(0)
+	w.op("VMOVSD X0, @ret")
 	w.ret()
 }
 
@@ -89,4 +87,62 @@ func (w *writer) addRows() {
 			w.op("VFMADD231PD %s(AX*1), V8, V%d", w.at("R10", v), v)
 		}
 	})
+}
+
+// fewRows emits a kernel on a matrix of up to six rows, a short vector at SI and
+// a long one at DI. For each number of rows, first and last see each entry of
+// the short vector, and body sees the addresses of one vector of every row.
+func (w *writer) fewRows(name string, first, last func(row int), body func(rows []string, masked bool)) {
+	w.begin(name, "rows, cols int, short, long, m *float64, stride int", "")
+	w.op("MOVQ @rows, R8; MOVQ @cols, CX; MOVQ @short, SI; MOVQ @long, DI")
+	w.mask("CX")
+	w.op("MOVQ @m, AX; MOVQ @stride, R9; SHLQ $3, R9; LEAQ (AX)(R9*2), BX; ADDQ R9, BX")
+	for rows := len(sixRows); rows >= 1; rows-- {
+		w.op("CMPQ R8, $%d; JLT fewer%[1]d", rows)
+		for r := range rows {
+			first(r)
+		}
+		w.op("whole%d:; CMPQ CX, $%d; JLE tail%[1]d", rows, w.lanes)
+		body(sixRows[:rows], false)
+		w.op("ADDQ $%d, AX; ADDQ $%[1]d, BX; ADDQ $%[1]d, DI; SUBQ $%d, CX; JMP whole%d; tail%[3]d:", 8*w.lanes, w.lanes, rows)
+		body(sixRows[:rows], true)
+		for r := range rows {
+			last(r)
+		}
+		w.ret()
+		w.op("fewer%d:", rows)
+	}
+	w.ret()
+}
+
+func (w *writer) subtractRows() {
+	w.fewRows("subtractRows", func(r int) { w.op("VBROADCASTSD %d(SI), V%d", 8*r, r) }, func(int) {}, func(rows []string, masked bool) {
+		w.load("(DI)", 8, masked)
+		for r, address := range rows {
+			w.load(address, 9, masked)
+			w.op("VFNMADD231PD V9, V%d, V8", r)
+		}
+		w.store(8, "(DI)", masked)
+	})
+}
+
+func (w *writer) subtractDots() {
+	w.fewRows("subtractDots", func(r int) { w.op("VXORPD V%d, V%[1]d, V%[1]d", r) }, func(r int) {
+		w.sumLanes(r)
+		w.op("VMOVSD %d(SI), X8; VSUBSD X%d, X8, X8; VMOVSD X8, %[1]d(SI)", 8*r, r)
+	}, func(rows []string, masked bool) {
+		w.load("(DI)", 8, masked)
+		for r, address := range rows {
+			w.load(address, 9, masked)
+			w.op("VFMADD231PD V9, V8, V%d", r)
+		}
+	})
+}
+
+// sumLanes leaves the sum of a register in its first lane. It uses register 9.
+func (w *writer) sumLanes(v int) {
+	if w.lanes == 8 {
+		w.op("VEXTRACTF64X4 $1, Z%d, Y9; VADDPD Y9, Y%[1]d, Y%[1]d", v)
+	}
+	w.op("VEXTRACTF128 $1, Y%d, X9; VADDPD X9, X%[1]d, X%[1]d; VUNPCKHPD X%[1]d, X%[1]d, X9; VADDSD X9, X%[1]d, X%[1]d", v)
 }
