@@ -25,7 +25,7 @@ type Factor struct {
 
 // NewFactor allocates a factor.
 func NewFactor(p *Pattern) *Factor {
-	return &Factor{Pattern: p, K: make([]float64, p.FrontsSize()), gw: make([]float64, p.Stored()), wt: make([]float64, p.Stored())}
+	return &Factor{Pattern: p, K: dense.Allocate(p.FrontsSize()), gw: make([]float64, p.Stored()), wt: make([]float64, p.Stored())}
 }
 
 // Blocks returns G and W of a node.

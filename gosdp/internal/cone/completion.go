@@ -40,7 +40,7 @@ func NewCompletion(p *Profile, tree *sparse.Tree, threads int) Cone {
 	c := &completion{
 		layout: newLayout(p, tree, completionRates(p, tree), math.MaxInt), Pattern: pattern, cost: CompletionCost(p, tree),
 		x: chordal.NewFactor(pattern), inverse: chordal.NewFactor(pattern), cholesky: sparse.NewLDL(tree, nil, threads),
-		dx: make([]float64, pattern.FrontsSize()), second: make([]float64, pattern.FrontsSize()), saved: make([]float64, tree.Stored()),
+		dx: dense.Allocate(pattern.FrontsSize()), second: dense.Allocate(pattern.FrontsSize()), saved: make([]float64, tree.Stored()),
 	}
 	c.ends = make([][2]int32, 0, len(c.support.Spots))
 	share, sum := tree.Total(cliqueTime)/float64(2*threads), math.Inf(1)
@@ -175,19 +175,23 @@ func (c *completion) Refine(t *par.Team, d []float64) {
 }
 
 // MaxSteps takes the dual step from Lanczos, and the primal one from the cliques.
-func (c *completion) MaxSteps(t *par.Team, bound Steps) Steps {
+func (c *completion) MaxSteps(t *par.Team, bound Steps, accuracy float64) Steps {
 	for k := range c.steps {
 		c.steps[k] = bound.Primal
 	}
 	c.steps[0] = bound.Dual
-	par.For(t, len(c.steps), c, func(c *completion, t *par.Team, task int) {
+	type args struct {
+		*completion
+		accuracy float64
+	}
+	par.For(t, len(c.steps), args{c, accuracy}, func(c args, t *par.Team, task int) {
 		if task == 0 {
-			c.steps[0] = dense.LanczosStep(t, c.Size(), c.steps[0], c, (*completion).scaledDual)
+			c.steps[0] = dense.LanczosStep(t, c.Size(), c.steps[0], c.accuracy, c.completion, (*completion).scaledDual)
 			return
 		}
 		chunk := len(c.steps) - 1 - task // the root's first: it has the largest cliques
 		for s := c.chunks[chunk+1] - 1; s >= c.chunks[chunk] && !t.Stopped(); s-- {
-			c.steps[task] = dense.MaxStep(t, c.Front(c.x.K, s), c.Front(c.dx, s), dense.Mat{}, c.steps[task])
+			c.steps[task] = dense.MaxStep(t, c.Front(c.x.K, s), c.Front(c.dx, s), dense.Mat{}, c.steps[task], c.accuracy)
 		}
 	})
 	return Steps{slices.Min(c.steps[1:]), c.steps[0]}

@@ -65,8 +65,8 @@ type Cone interface {
 	Correct(t *par.Team, mu, weight float64)
 	// Refine subtracts H(d) from dX, and sets DX.
 	Refine(t *par.Team, d []float64)
-	// MaxSteps estimates the steps along dX and DS to the boundary, up to a bound.
-	MaxSteps(t *par.Team, bound Steps) Steps
+	// MaxSteps estimates the steps along dX and DS to the boundary, up to a bound and to a relative accuracy.
+	MaxSteps(t *par.Team, bound Steps, accuracy float64) Steps
 	// Move adds alpha·dX to X, and sets the vector X.
 	Move(t *par.Team, alpha float64)
 	// Save remembers X. A stop does not cut it short.

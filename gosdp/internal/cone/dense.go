@@ -58,7 +58,7 @@ func (cache *Cache) NewDense(p *Profile) Cone {
 	if cache.trees == nil {
 		cache.trees, cache.triangles = map[int]*sparse.Tree{}, map[int]*denseLayout{}
 	}
-	c := &densePSD{n: n, matrices: make([]float64, denseSlots(n)*n*n)}
+	c := &densePSD{n: n, matrices: dense.Allocate(denseSlots(n)*n*n)}
 	if !p.triangle {
 		if cache.trees[n] == nil {
 			cache.trees[n] = sparse.Dense(sparse.Natural(n))
@@ -214,18 +214,19 @@ func (c *densePSD) Refine(t *par.Team, d []float64) {
 	c.sample(t, c.v.DX, dx)
 }
 
-func (c *densePSD) MaxSteps(t *par.Team, bound Steps) Steps {
+func (c *densePSD) MaxSteps(t *par.Team, bound Steps, accuracy float64) Steps {
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
 	type args struct {
 		*densePSD
 		steps []float64
+		accuracy float64
 	}
 	steps := arena.Take(2)
 	steps[0], steps[1] = bound.Primal, bound.Dual
-	par.For(t, 2, args{c, steps}, func(c args, t *par.Team, side int) {
+	par.For(t, 2, args{c, steps, accuracy}, func(c args, t *par.Team, side int) {
 		if side == 0 {
-			c.steps[0] = dense.MaxStep(t, c.matrix(slotX), c.matrix(slotDX), c.matrix(slotFactorX), c.steps[0])
+			c.steps[0] = dense.MaxStep(t, c.matrix(slotX), c.matrix(slotDX), c.matrix(slotFactorX), c.steps[0], c.accuracy)
 			return
 		}
 		arena, r := t.Scratch(), c.matrix(slotFactorS)
@@ -235,7 +236,7 @@ func (c *densePSD) MaxSteps(t *par.Team, bound Steps) Steps {
 			s = dense.Temp(t, c.n, c.n)
 			c.load(t, s, c.v.S)
 		}
-		c.steps[1] = dense.MaxStep(t, s, ds, r, c.steps[1])
+		c.steps[1] = dense.MaxStep(t, s, ds, r, c.steps[1], c.accuracy)
 	})
 	return Steps{steps[0], steps[1]}
 }

@@ -107,7 +107,7 @@ func (c *nonnegative) Refine(_ *par.Team, d []float64) {
 	}
 }
 
-func (c *nonnegative) MaxSteps(_ *par.Team, bound Steps) Steps {
+func (c *nonnegative) MaxSteps(_ *par.Team, bound Steps, _ float64) Steps {
 	ratio := func(x, dx []float64, step float64) float64 {
 		for i, v := range x {
 			if v+step*dx[i] < 0 {

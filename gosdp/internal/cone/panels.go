@@ -1,6 +1,8 @@
 package cone
 
 import (
+	"slices"
+
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/sparse"
@@ -50,11 +52,15 @@ type multiplier interface {
 func newPanels(parts []part, tree *sparse.Tree, support int) *panels {
 	p := &panels{order: tree.Size(), count: len(parts)}
 	p.rows.start, p.terms.start = make([]int, 1, len(parts)+1), []int{0}
-	entries := 0
+	entries, terms, indices := 0, 0, 0
 	for _, each := range parts {
-		entries += len(each.Entries)
+		entries, terms = entries+len(each.Entries), terms+len(each.RankOnes)
+		for _, term := range each.RankOnes {
+			indices += len(term.Index)
+		}
 	}
-	p.rows.pairs = make([]dense.Pair, 0, entries)
+	p.rows.pairs, p.terms.pairs = make([]dense.Pair, 0, entries+terms), make([]dense.Pair, 0, indices)
+	p.fills = make([]dense.Pair, 0, 2*(entries+indices+len(parts)))
 	var numbers []int32 // of the positions, plus one
 	if entries > 2*support {
 		numbers, p.positions.start = make([]int32, tree.Stored()), []int{0}
@@ -110,19 +116,23 @@ func (p *panels) addRow(each part, tree *sparse.Tree, numbers []int32) {
 
 // addFills appends the summands of a group, sorted by round and side.
 func (p *panels) addFills(group []part, tree *sparse.Tree, s *splitter) []int32 {
-	var keys []int32
-	var fills []dense.Pair
+	start, first := make([]int32, 2*group[0].rounds+2), len(p.fills)
+	for _, each := range group {
+		s.summands(each, func(round int32, side int, _ int32, _ float64) { start[2*int(round)+side+2]++ })
+	}
+	for k := range start[1:] {
+		start[k+1] += start[k]
+	}
+	count := int(start[len(start)-1])
+	p.fills = slices.Grow(p.fills, count)[:first+count]
 	for lane, each := range group {
 		s.summands(each, func(round int32, side int, index int32, value float64) {
-			keys = append(keys, 2*round+int32(side))
-			fills = append(fills, dense.Pair{I: tree.Position[index], J: int32(lane), Weight: value})
+			next := &start[2*int(round)+side+1]
+			p.fills[first+int(*next)] = dense.Pair{I: tree.Position[index], J: int32(lane), Weight: value}
+			*next++
 		})
 	}
-	start, sorted := sparse.Bucket(2*int(group[0].rounds), keys)
-	for _, k := range sorted {
-		p.fills = append(p.fills, fills[k])
-	}
-	return start
+	return start[:len(start)-1]
 }
 
 // addGroup adds the columns of one group; the light constraints start at index first.

@@ -103,7 +103,7 @@ func (c *secondOrder) Correct(t *par.Team, mu, weight float64) {
 
 func (c *secondOrder) Refine(_ *par.Team, d []float64) { addTriple(c.v.DX, -1, c.v.X, d, c.v.Inverse) }
 
-func (c *secondOrder) MaxSteps(_ *par.Team, bound Steps) Steps {
+func (c *secondOrder) MaxSteps(_ *par.Team, bound Steps, _ float64) Steps {
 	return Steps{secondOrderStep(c.v.X, c.v.DX, bound.Primal), secondOrderStep(c.v.S, c.v.DS, bound.Dual)}
 }
 

@@ -153,7 +153,7 @@ func TestMaxStep(t *testing.T) {
 			x, dx := definite(rng, n), View(randomVector(rng, n*n), n, n)
 			dx.Data[0] = -5
 			Mirror(team, dx)
-			alpha := MaxStep(team, x, dx, Mat{}, 1e4)
+			alpha := MaxStep(team, x, dx, Mat{}, 1e4, 1e-3)
 			for _, fraction := range []float64{0.99, 1.01} {
 				trial := make([]float64, n*n)
 				Combine(team, trial, alpha*fraction, dx.Data, 1, x.Data)

@@ -8,12 +8,12 @@ import (
 
 // LanczosStep estimates the largest α ≤ bound for which I + α·M is positive
 // semidefinite. apply(args, t, v) replaces v by M·v, for a symmetric M of order n.
+// It stops when the relative change between two looks is below accuracy.
 // The estimate can be too large, so the step must be checked by a factorisation.
-func LanczosStep[A any](t *par.Team, n int, bound float64, args A, apply func(A, *par.Team, []float64)) float64 {
+func LanczosStep[A any](t *par.Team, n int, bound, accuracy float64, args A, apply func(A, *par.Team, []float64)) float64 {
 	const (
 		longest  = 80
 		interval = 4    // steps between looks at the least Ritz value
-		settled  = 1e-3 // its relative change from one look to the next
 	)
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
@@ -43,7 +43,7 @@ func LanczosStep[A any](t *par.Team, n int, bound float64, args A, apply func(A,
 				break
 			}
 			// A value far above -1/bound need not settle: it no longer matters.
-			if k > interval && change <= max(settled*max(-least, 1/bound), 0.02*(least+1/bound)) {
+			if k > interval && change <= max(accuracy*max(-least, 1/bound), 0.02*(least+1/bound)) {
 				break
 			}
 		}

@@ -5,13 +5,13 @@ import "gosdp/gosdp/internal/par"
 // LanczosOrder is the order from which Lanczos is cheaper than trial factorisations.
 const LanczosOrder = 40
 
-// MaxStep returns about the largest α ≤ bound for which x + α·dx is positive
+// MaxStep returns, to about a relative accuracy, the largest α ≤ bound for which x + α·dx is positive
 // semidefinite. Both are symmetric, full and contiguous, and x is positive
 // definite. r is the factor of x, or empty if the caller does not have it.
-func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
+func MaxStep(t *par.Team, x, dx, r Mat, bound, accuracy float64) float64 {
 	n := x.Rows
 	if n >= LanczosOrder && r.Rows == n {
-		return lanczosMaxStep(t, dx, r, bound)
+		return lanczosMaxStep(t, dx, r, bound, accuracy)
 	}
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
@@ -27,7 +27,7 @@ func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
 		if !feasible(0) {
 			return 0
 		}
-		return lanczosMaxStep(t, dx, trial, bound)
+		return lanczosMaxStep(t, dx, trial, bound, accuracy)
 	}
 	// Among many blocks, one that lowers the bound seldom lowers it by much.
 	lo, hi := bound, bound
@@ -39,7 +39,7 @@ func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
 			break
 		}
 	}
-	for hi-lo > 1e-3*lo {
+	for hi-lo > accuracy*lo {
 		if mid := (lo + hi) / 2; feasible(mid) {
 			lo = mid
 		} else {
@@ -49,9 +49,9 @@ func MaxStep(t *par.Team, x, dx, r Mat, bound float64) float64 {
 	return lo
 }
 
-func lanczosMaxStep(t *par.Team, dx, r Mat, bound float64) float64 {
+func lanczosMaxStep(t *par.Team, dx, r Mat, bound, accuracy float64) float64 {
 	// v ← R'⁻¹·dx·R⁻¹·v
-	return LanczosStep(t, dx.Rows, bound, [2]Mat{dx, r}, func(m [2]Mat, t *par.Team, v []float64) {
+	return LanczosStep(t, dx.Rows, bound, accuracy, [2]Mat{dx, r}, func(m [2]Mat, t *par.Team, v []float64) {
 		dx, r := m[0], m[1]
 		arena := t.Scratch()
 		defer arena.Release(arena.Mark())

@@ -144,13 +144,13 @@ func (b *blocks) move(t *par.Team, alpha float64) {
 
 // maxSteps passes the bound from cone to cone within a task, so that most small
 // cones need only confirm it. Tasks do not share it, which keeps results repeatable.
-func (b *blocks) maxSteps(t *par.Team, bound float64) cone.Steps {
-	par.Up(t, b.schedule, call{blocks: b, alpha: bound}, func(c call, t *par.Team, k int) {
+func (b *blocks) maxSteps(t *par.Team, bound, accuracy float64) cone.Steps {
+	par.Up(t, b.schedule, call{blocks: b, alpha: bound, beta: accuracy}, func(c call, t *par.Team, k int) {
 		bound := cone.Steps{Primal: c.alpha, Dual: c.alpha}
 		if c.inheritsStep[k] {
 			bound = c.steps[k-1]
 		}
-		c.steps[k] = c.cones[k].MaxSteps(t, bound)
+		c.steps[k] = c.cones[k].MaxSteps(t, bound, c.beta)
 	})
 	least := cone.Steps{Primal: bound, Dual: bound}
 	for _, s := range b.steps {

@@ -68,7 +68,7 @@ func New(t *par.Team, p *model.Problem, cones []cone.Cone, structure *Structure,
 	free := b.size() - b.freeStart
 	allocate := func(size int, vectors ...*[]float64) {
 		for _, v := range vectors {
-			*v = make([]float64, size)
+			*v = dense.Allocate(size)
 		}
 	}
 	allocate(b.size(), &s.X, &s.S, &s.DX, &s.DS, &s.Inverse, &s.Second, &s.c, &s.dualResidual, &s.work)

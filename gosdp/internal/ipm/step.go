@@ -46,7 +46,7 @@ func (s *Solver) step(centring bool) bool {
 		ldl.Shift = 0
 	}
 	fraction := T("f0", 0.9) + T("f1", 0.09)*shorter(s.predicted)
-	steps := s.blocks.maxSteps(s.team, 1/fraction)
+	steps := s.blocks.maxSteps(s.team, 1/fraction, (1-fraction)*T("acc", 0.1))
 	return s.advance(cone.Steps{Primal: min(1, fraction*steps.Primal), Dual: min(1, fraction*steps.Dual)})
 }
 
@@ -56,7 +56,7 @@ func shorter(s cone.Steps) float64 { return min(s.Primal, s.Dual) }
 func (s *Solver) predict() {
 	s.solveDual(0, 0)
 	s.blocks.predict(s.team)
-	s.predicted = s.blocks.maxSteps(s.team, 1)
+	s.predicted = s.blocks.maxSteps(s.team, 1, T("pacc", 0.01))
 }
 
 // enlargeStart moves the start further inside the cones, unless the first

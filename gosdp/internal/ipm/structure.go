@@ -19,7 +19,7 @@ type Structure struct {
 	Tree     *sparse.Tree
 	positive []int32
 	full     bool // B is one clique, in an order that may still be changed
-	free     [][]int32
+	free     []sparse.Column
 }
 
 // NewStructure analyses a problem. inOrder says that its constraints are
@@ -29,6 +29,9 @@ func NewStructure(t *par.Team, p *model.Problem, inOrder bool) *Structure {
 	terms, shortFree, free := termsOf(p)
 	if !inOrder {
 		terms = append(terms, shortFree...)
+		for f := range free {
+			free[f].Values = nil // rows of any scale make them no guide to pivots
+		}
 	}
 	largest, pairs := 0, 0.0
 	for _, term := range terms {
@@ -59,9 +62,9 @@ func (s *Structure) border(tree *sparse.Tree) {
 	}
 }
 
-// termsOf lists the constraints of each term of B, of those free columns that
-// are short enough to be made terms too, and of all free columns.
-func termsOf(p *model.Problem) (terms, shortFree, free [][]int32) {
+// termsOf lists the constraints of each term of B, and of those free columns
+// that are short enough to be made terms too; and all free columns.
+func termsOf(p *model.Problem) (terms, shortFree [][]int32, free []sparse.Column) {
 	short := max(16, int(math.Sqrt(float64(len(p.B)))))
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
@@ -82,8 +85,8 @@ func termsOf(p *model.Problem) (terms, shortFree, free [][]int32) {
 			}
 		}
 		for j := 0; b.Cone == model.Free && j < b.Size; j++ {
-			rows, _ := columns.Column(j)
-			free = append(free, rows)
+			rows, values := columns.Column(j)
+			free = append(free, sparse.Column{Rows: rows, Values: values})
 		}
 	}
 	return terms, shortFree, free
@@ -118,7 +121,7 @@ func cliqueGraph(t *par.Team, m int, terms [][]int32) order.Graph {
 // the same factor as the cliques if the order is kept. Where a free column
 // spans parts of B that are not connected, the earlier part is hung below the
 // column's last row; else the column would have to wait for the very end.
-func starGraph(m int, terms, free [][]int32) order.Graph {
+func starGraph(m int, terms [][]int32, free []sparse.Column) order.Graph {
 	top := sparse.Natural(m) // leads to the last constraint of each connected part
 	find := func(p int32) int32 {
 		for top[p] != p {
@@ -136,9 +139,9 @@ func starGraph(m int, terms, free [][]int32) order.Graph {
 		}
 	}
 	var links [][2]int32
-	for _, rows := range free {
-		for _, p := range rows {
-			if last, root := rows[len(rows)-1], find(p); root < last {
+	for _, column := range free {
+		for _, p := range column.Rows {
+			if last, root := column.Rows[len(column.Rows)-1], find(p); root < last {
 				links = append(links, [2]int32{root, last})
 				join(root, last)
 			}

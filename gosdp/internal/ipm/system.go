@@ -125,11 +125,9 @@ func (y *system) placeBorder(free []cone.Free, covered []bool, rowNorms []float6
 	var entries []borderEntry
 	var nodes []int32
 	add := func(row, col int, value float64) {
-		node := tree.Owner[tree.Position[row]]
-		nodes = append(nodes, node)
-		entries = append(entries, borderEntry{
-			tree.Position[row] - tree.First[node], int32(tree.Place(int(node), tree.Position[col])), value,
-		})
+		i, j := min(tree.Position[row], tree.Position[col]), max(tree.Position[row], tree.Position[col])
+		node := tree.Owner[i]
+		nodes, entries = append(nodes, node), append(entries, borderEntry{i - tree.First[node], int32(tree.Place(int(node), j)), value})
 	}
 	for p, norm := range rowNorms {
 		if !covered[p] {

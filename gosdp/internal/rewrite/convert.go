@@ -143,34 +143,37 @@ func (c *conversion) equalities(unknowns int) model.Block {
 			b.C = append(b.C, model.Entry{Constraint: model.Objective, Row: int32(p), Col: int32(p), Value: value})
 		}
 	}
-	var keys []int32
-	var entries []model.Entry
+	// A counting sort by unknown, which keeps the constraints of each in order.
+	next := make([]int, unknowns+1)
+	c.eachCoefficient(func(unknown, _ int32, _ float64) { next[unknown+1]++ })
+	for k := range unknowns {
+		next[k+1] += next[k]
+	}
+	b.A = make([]model.Entry, next[unknowns])
+	c.eachCoefficient(func(unknown, p int32, value float64) {
+		b.A[next[unknown]] = model.Entry{Constraint: unknown, Row: p, Col: p, Value: value}
+		next[unknown]++
+	})
+	b.A = model.Canonical(b.A)
+	return b
+}
+
+func (c *conversion) eachCoefficient(visit func(unknown, constraint int32, value float64)) {
 	for k := range c.problem.Blocks {
-		add := func(p, i, j int32, value float64) {
-			unknown := c.unknown(k, i, j)
-			keys = append(keys, unknown)
-			entries = append(entries, model.Entry{Constraint: unknown, Row: p, Col: p, Value: c.factor(k) * value})
-		}
+		factor := c.factor(k)
 		for part := range c.problem.Blocks[k].Parts() {
 			for _, e := range part.Entries {
-				add(e.Constraint, e.Row, e.Col, e.Value)
+				visit(c.unknown(k, e.Row, e.Col), e.Constraint, factor*e.Value)
 			}
 			for _, term := range part.RankOnes {
 				for l, i := range term.Index {
 					for r, j := range term.Index[l:] {
-						add(term.Constraint, i, j, term.Weight*term.Value[l]*term.Value[l+r])
+						visit(c.unknown(k, i, j), term.Constraint, factor*term.Weight*term.Value[l]*term.Value[l+r])
 					}
 				}
 			}
 		}
 	}
-	_, sorted := sparse.Bucket(unknowns, keys)
-	b.A = make([]model.Entry, len(entries))
-	for k, e := range sorted {
-		b.A[k] = entries[e]
-	}
-	b.A = model.Canonical(b.A)
-	return b
 }
 
 // undo reads X from the new y, and y from the multipliers of the equalities.

@@ -59,7 +59,7 @@ func NewLDL(tree *Tree, positive []int32, threads int) *LDL {
 	}
 	var size int
 	l.updateAt, size = stackUpdates(tree, l.schedule)
-	l.R, l.updates, l.carried = make([]float64, tree.Stored()), make([]float64, size), make([]float64, len(tree.sep))
+	l.R, l.updates, l.carried = dense.Allocate(tree.Stored()), dense.Allocate(size), make([]float64, len(tree.sep))
 	return l
 }
 

@@ -31,6 +31,7 @@ func NewSlack(t *par.Team, b *model.Block, tree *sparse.Tree) *Slack {
 	short.RankOnes = slices.DeleteFunc(slices.Clone(b.RankOnes), func(r model.RankOne) bool { return len(r.Index) >= longTerm })
 	switch {
 	case tree != nil:
+		tree = tree.Merged(sparse.FactorTime)
 	case b.Size <= 64 || b.Size*b.Size/8 < max(len(b.C), len(b.A)) && filled(b) || b.Size < 8*(len(b.RankOnes)-len(short.RankOnes)):
 		tree = sparse.Dense(sparse.Natural(b.Size))
 	default:
