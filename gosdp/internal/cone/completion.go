@@ -137,13 +137,11 @@ func (c *completion) Predict(t *par.Team) {
 	mirrored := mixed
 	mirrored.Transposed = true
 	chordal.Triple(t, c.second, mirrored, mixed)
-	if Tune("T1", 1) > 0 {
-		pure := chordal.Product{Left: c.inverse, Right: c.inverse, Elimination: arena.Take(size), Z: arena.Take(size)}
-		pure.Compute(t, &c.support, c.v.DS)
-		other := arena.Take(size)
-		chordal.Triple(t, other, mixed, pure)
-		dense.Combine(t, c.second, 1-Tune("T1", 1)/2, c.second, Tune("T1", 1)/2, other)
-	}
+	pure := chordal.Product{Left: c.inverse, Right: c.inverse, Elimination: arena.Take(size), Z: arena.Take(size)}
+	pure.Compute(t, &c.support, c.v.DS)
+	other := arena.Take(size)
+	chordal.Triple(t, other, mixed, pure)
+	dense.Combine(t, c.second, 0.5, c.second, 0.5, other)
 	dense.Combine(t, c.second, -1, c.second, -1, c.dx)
 	c.Sample(t, c.v.Second, &c.support, c.second)
 	c.finish(t, 0)

@@ -58,7 +58,7 @@ func (cache *Cache) NewDense(p *Profile) Cone {
 	if cache.trees == nil {
 		cache.trees, cache.triangles = map[int]*sparse.Tree{}, map[int]*denseLayout{}
 	}
-	c := &densePSD{n: n, matrices: dense.Allocate(denseSlots(n)*n*n)}
+	c := &densePSD{n: n, matrices: dense.Allocate(denseSlots(n) * n * n)}
 	if !p.triangle {
 		if cache.trees[n] == nil {
 			cache.trees[n] = sparse.Dense(sparse.Natural(n))
@@ -219,7 +219,7 @@ func (c *densePSD) MaxSteps(t *par.Team, bound Steps, accuracy float64) Steps {
 	defer arena.Release(arena.Mark())
 	type args struct {
 		*densePSD
-		steps []float64
+		steps    []float64
 		accuracy float64
 	}
 	steps := arena.Take(2)

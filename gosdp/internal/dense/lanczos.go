@@ -13,7 +13,7 @@ import (
 func LanczosStep[A any](t *par.Team, n int, bound, accuracy float64, args A, apply func(A, *par.Team, []float64)) float64 {
 	const (
 		longest  = 80
-		interval = 4    // steps between looks at the least Ritz value
+		interval = 4 // steps between looks at the least Ritz value
 	)
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())

@@ -3,7 +3,6 @@ package ipm
 import (
 	"math"
 
-	"gosdp/gosdp/internal/cone"
 	"gosdp/gosdp/internal/dense"
 )
 
@@ -55,7 +54,7 @@ func (s *Solver) directionError() float64 {
 	copy(primal, s.primalResidual)
 	s.blocks.addProduct(s.team, primal, -1, s.DX)
 	copy(dual, s.DS[free:])
-	small := cone.Tune("small", 0.05)
+	const small = 0.05
 	return max(
 		dense.Norm(primal)/s.primalScale/max(s.now.PrimalInfeasibility, s.tol),
 		dense.Norm(dual)/s.dualScale/max(s.now.DualInfeasibility, s.tol),
@@ -89,8 +88,8 @@ func (s *Solver) refine() float64 {
 	return miss
 }
 
-// leastHistory is the fewest steps that minimiseResidual may take; small systems get more.
-const leastHistory = 6
+// The steps that minimiseResidual may take in a large system, and in a small one.
+const leastHistory, longestHistory = 6, 30
 
 // minimiseResidual replaces rhs by a solution of the system, found by the
 // generalised conjugate residual method with the factorisation as preconditioner.
@@ -98,7 +97,7 @@ const leastHistory = 6
 func (s *Solver) minimiseResidual(reduction float64) bool {
 	t, arena, size := s.team, s.team.Scratch(), len(s.rhs)
 	defer arena.Release(arena.Mark())
-	history := min(max(leastHistory, 1<<17/size), int(cone.Tune("hist", 30)))
+	history := min(max(leastHistory, 1<<17/size), longestHistory)
 	steps, images := dense.Temp(t, history, size), dense.Temp(t, history, size)
 	residual, solution := arena.Take(size), s.rhs
 	for k, w := range s.weights {
@@ -131,7 +130,6 @@ func (s *Solver) minimiseResidual(reduction float64) bool {
 		if norm, idle = dense.Norm(residual), idle+1; norm < 0.9*before {
 			idle = 0
 		}
-		s.Krylov++
 	}
 	return norm < 0.9*first
 }

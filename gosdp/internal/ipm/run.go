@@ -122,5 +122,5 @@ func (w *watch) stalled(s *Solver, ofY, ofX float64) bool {
 			}
 		}
 	}
-	return w.idle > int(T("idle", 8))
+	return w.idle > 8
 }

@@ -40,9 +40,8 @@ type Solver struct {
 	savedY    []float64
 	savedFree []float64
 
-	fresh              bool // no step has been tried yet
-	predicted          cone.Steps
-	Krylov, Backtracks int
+	fresh     bool // no step has been tried yet
+	predicted cone.Steps
 }
 
 // Progress describes an iterate. The infeasibilities and the gap are relative.

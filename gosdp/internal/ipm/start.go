@@ -3,7 +3,6 @@ package ipm
 import (
 	"math"
 
-	"gosdp/gosdp/internal/cone"
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 )
@@ -18,11 +17,7 @@ type Start struct {
 // DefaultStart sizes X by b and S by C. It does not change when rows, b or C are rescaled,
 // so the loop needs no scaled copy of the data.
 func DefaultStart(p *model.Problem) Start {
-	norms := p.RowNorms()
-	x, s, order := 0.0, 0.0, 1
-	for k, norm := range norms {
-		x = max(x, math.Abs(p.B[k])/norm)
-	}
+	x, s := p.PrimalScale(p.RowNorms()), 0.0
 	for _, b := range p.Blocks {
 		sums := make([]float64, b.Size) // their largest bounds ‖C‖₂
 		for _, e := range b.C {
@@ -30,9 +25,7 @@ func DefaultStart(p *model.Problem) Start {
 				sums[e.Col] += math.Abs(e.Value)
 			}
 		}
-		if s = max(s, dense.MaxAbs(sums)); b.Cone == model.PSD {
-			order = max(order, b.Size)
-		}
+		s = max(s, dense.MaxAbs(sums))
 	}
 	if x == 0 {
 		x = 1
@@ -40,5 +33,5 @@ func DefaultStart(p *model.Problem) Start {
 	if s == 0 {
 		s = 1
 	}
-	return Start{X: cone.Tune("x0", 3) * x * math.Pow(float64(order), cone.Tune("xn", 0)), S: cone.Tune("s0", 3) * s * math.Pow(float64(order), cone.Tune("sn", 0))}
+	return Start{X: 3 * x, S: 3 * s}
 }

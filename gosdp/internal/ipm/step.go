@@ -1,26 +1,42 @@
 package ipm
 
 import (
-	"fmt"
 	"math"
-	"os"
 
 	"gosdp/gosdp/internal/cone"
 	"gosdp/gosdp/internal/dense"
 )
 
-var T = cone.Tune
-
 // step makes one predictor-corrector step from an iterate that is measured and
 // factored, and leaves the next one factored. It reports whether it could. A
 // centring step keeps μ.
 func (s *Solver) step(centring bool) bool {
-	ldl, cones := s.system.ldl, s.blocks.freeStart
-	if !s.fresh && len(s.blocks.free) > 0 && T("follow", 1) > 0 {
-		s.system.follow(s.blocks.free, dense.Norm(s.X[:cones])/dense.Norm(s.S))
+	if !s.fresh && len(s.blocks.free) > 0 {
+		s.system.follow(s.blocks.free, dense.Norm(s.X[:s.blocks.freeStart])/dense.Norm(s.S))
 	}
-	s.prepare()
-	for attempt := 0; ; attempt++ {
+	if s.prepare(); !s.findDirection(centring) {
+		return false
+	}
+	// The boundary need only be known to a small part of the distance that is kept from it.
+	fraction := 0.9 + 0.09*shorter(s.predicted)
+	steps := s.blocks.maxSteps(s.team, 1/fraction, 0.2*(1-fraction))
+	return s.advance(cone.Steps{Primal: min(1, fraction*steps.Primal), Dual: min(1, fraction*steps.Dual)})
+}
+
+// The diagonal of the system is multiplied by 1 + shift where rounding has spoilt its factor.
+const (
+	leastShift   = 1e-14
+	largestShift = 1e-8
+)
+
+// findDirection factors the system, again with a larger shift while that gives a poor direction.
+func (s *Solver) findDirection(centring bool) bool {
+	const (
+		poor           = 100  // a directionError
+		patience, last = 2, 4 // attempts: after the first of these any finite direction will do
+	)
+	ldl := s.system.ldl
+	for attempt := 0; attempt <= last; attempt++ {
 		miss := math.Inf(1)
 		if s.fresh || ldl.Factor(s.team, s.system) {
 			if s.predict(); s.fresh {
@@ -28,26 +44,18 @@ func (s *Solver) step(centring bool) bool {
 			}
 			miss = s.correct(centring)
 		}
-		if T("trace", 0) > 0 {
-			fmt.Fprintf(os.Stderr, "   shift %.0e miss %.1e krylov %d bt %d |y| %.1e |x| %.1e pred %.2f %.2f\n", ldl.Shift, miss, s.Krylov, s.Backtracks, dense.MaxAbs(s.y), dense.MaxAbs(s.X), s.predicted.Primal, s.predicted.Dual)
-		}
 		if s.team.Stopped() {
 			return false
 		}
-		if miss < T("miss", 100) || attempt >= int(T("att", 2)) && miss < math.MaxFloat64 {
-			break
+		if miss < poor || attempt >= patience && miss < math.MaxFloat64 {
+			if ldl.Shift /= 5; ldl.Shift < leastShift/10 {
+				ldl.Shift = 0
+			}
+			return true
 		}
-		if attempt == 4 {
-			return false
-		}
-		ldl.Shift = min(max(T("sh0", 1e-14), 30*ldl.Shift), T("shmax", 1e-8))
+		ldl.Shift = min(max(leastShift, 30*ldl.Shift), largestShift)
 	}
-	if ldl.Shift /= T("decay", 5); ldl.Shift < T("sh0", 1e-14)/10 {
-		ldl.Shift = 0
-	}
-	fraction := T("f0", 0.9) + T("f1", 0.09)*shorter(s.predicted)
-	steps := s.blocks.maxSteps(s.team, 1/fraction, (1-fraction)*T("acc", 0.1))
-	return s.advance(cone.Steps{Primal: min(1, fraction*steps.Primal), Dual: min(1, fraction*steps.Dual)})
+	return false
 }
 
 func shorter(s cone.Steps) float64 { return min(s.Primal, s.Dual) }
@@ -56,7 +64,7 @@ func shorter(s cone.Steps) float64 { return min(s.Primal, s.Dual) }
 func (s *Solver) predict() {
 	s.solveDual(0, 0)
 	s.blocks.predict(s.team)
-	s.predicted = s.blocks.maxSteps(s.team, 1, T("pacc", 0.01))
+	s.predicted = s.blocks.maxSteps(s.team, 1, 0.03)
 }
 
 // enlargeStart moves the start further inside the cones, unless the first
@@ -84,11 +92,11 @@ func (s *Solver) correct(centring bool) float64 {
 	if !centring && gap > 0 {
 		// Mehrotra's rule, with less ambition after short steps, and none far past the tolerance.
 		exponent := max(1, 3*math.Pow(shorter(s.predicted), 2), 2*math.Pow(shorter(s.now.Steps), 2))
-		target := max(gap*math.Pow(max(reached/gap, 0), exponent), T("mumin", 0.1)*s.tol*s.gapScale())
+		target := max(gap*math.Pow(max(reached/gap, 0), exponent), 0.1*s.tol*s.gapScale())
 		// Near the end, the residuals may hold the objectives further apart than X•S
 		// does. Lowering μ further would then only cost the accuracy to remove them.
-		if s.now.Error() < T("mugapfrom", 1e-2) {
-			target = max(target, T("mugap", 0.5)*math.Abs(s.now.Primal-s.now.Dual-gap))
+		if s.now.Error() < 1e-2 {
+			target = max(target, 0.5*math.Abs(s.now.Primal-s.now.Dual-gap))
 		}
 		gap, weight = min(gap, target), 1
 	}
@@ -116,7 +124,6 @@ func (s *Solver) advance(steps cone.Steps) bool {
 		if primal && dual {
 			return !t.Stopped()
 		}
-		s.Backtracks++
 		if !primal {
 			steps.Primal *= shrink
 		}

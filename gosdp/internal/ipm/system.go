@@ -115,7 +115,7 @@ func setWeights(f cone.Free, k int, rowNorms []float64, ratio float64) {
 		for l, p := range rows {
 			square += values[l] * values[l] / (rowNorms[p] * rowNorms[p])
 		}
-		f.Weight[j] = cone.Tune("rho", 1) * ratio / square
+		f.Weight[j] = ratio / square
 	}
 }
 

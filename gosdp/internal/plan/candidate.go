@@ -171,7 +171,6 @@ func (c *Candidate) convert() *Candidate {
 	}
 	var total tally
 	total.add(c.structure.Cost(t.Threads()))
-	if cone.Tune("dbg", 0) > 0 { for _, tr := range []*sparse.Tree{c.trees[0], c.structure.Tree} { if tr != nil { k := float64(tr.Nodes()); println("nodes", tr.Nodes(), "n", int(10*tr.Total(func(n, a float64) float64 { return n })/k), "a", int(10*tr.Total(func(n, a float64) float64 { return a })/k), "w", tr.LargestClique(), "stored", tr.Stored(), "MF", int(tr.Total(sparse.FactorFlops)/1e6), "first ms", int(c.Seconds*1e3), "sys ms", int(total.time*16/1e6/1.74)) } } }
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		if total.floats += 3 * float64(len(b.A)); isMatrix(b) {
