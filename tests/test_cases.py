@@ -139,7 +139,7 @@ def test_an_equality_as_two_inequalities(method):
     result = gosdp.Problem(blocks, [1, 1, 0]).solve(method=method)
     assert result.status == "optimal"
     assert result.primal_objective == pytest.approx(np.linalg.eigvalsh(C)[0], rel=1e-6)
-    assert result.blocks[1].X == pytest.approx([1], abs=1e-6)
+    np.testing.assert_allclose(result.blocks[1].X, [1], rtol=0, atol=1e-6)
 
 
 @every_method

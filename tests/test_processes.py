@@ -15,6 +15,8 @@ from tests.support import (
     run_python,
 )
 
+import gosdp
+
 PRELUDE = """
     import gc, multiprocessing, os, pickle, signal, sys, threading, time
     import numpy as np
