@@ -80,7 +80,9 @@ func newJob(p *Problem, options Options) (*job, error) {
 		return nil, err
 	}
 	j.team = par.New(j.options.Threads, &j.stop)
-	if left := j.options.TimeLimit - j.seconds(); left < 1e9 {
+	if left := j.options.TimeLimit - j.seconds(); left <= 0 {
+		j.stop.Store(true)
+	} else if left < 1e9 {
 		j.timer = time.AfterFunc(time.Duration(left*float64(time.Second)), func() { j.stop.Store(true) })
 	}
 	options.Interrupt.watch(&j.stop)
