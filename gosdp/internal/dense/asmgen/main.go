@@ -18,6 +18,8 @@ type writer struct {
 	prefix     string // of vector registers
 	lanes      int
 	offsets    map[string]int // of the current function's arguments
+	// While whole, rows end on a whole vector: no mask is used, and labels get a suffix.
+	whole bool
 }
 
 func main() {
@@ -75,14 +77,18 @@ func (w *writer) op(format string, values ...any) {
 				name = fmt.Sprintf("%s+%d(FP)", name[1:], w.offsets[name[1:]])
 			} else if name[0] == 'V' {
 				name = w.prefix + name[1:]
+			} else if w.whole && line[0] == 'J' {
+				name += "whole"
 			}
 			if comma {
 				name += ","
 			}
 			words[i+1] = name
 		}
-		if !strings.HasSuffix(line, ":") {
+		if label, isLabel := strings.CutSuffix(line, ":"); !isLabel {
 			w.asm.WriteString("\t")
+		} else if w.whole {
+			words[0] = label + "whole:"
 		}
 		w.asm.WriteString(strings.Join(words, " ") + "\n")
 	}
@@ -106,7 +112,7 @@ func (w *writer) mask(length string) {
 
 func (w *writer) load(address string, v int, masked bool) {
 	switch {
-	case !masked:
+	case !masked || w.whole:
 		w.op("VMOVUPD %s, V%d", address, v)
 	case w.lanes == 8:
 		w.op("VMOVUPD.Z %s, K1, V%d", address, v)
@@ -117,7 +123,7 @@ func (w *writer) load(address string, v int, masked bool) {
 
 func (w *writer) store(v int, address string, masked bool) {
 	switch {
-	case !masked:
+	case !masked || w.whole:
 		w.op("VMOVUPD V%d, %s", v, address)
 	case w.lanes == 8:
 		w.op("VMOVUPD V%d, K1, %s", v, address)
@@ -129,6 +135,13 @@ func (w *writer) store(v int, address string, masked bool) {
 // byWidth emits body once for each number of vectors up to most, and jumps to
 // the one that covers the row length in the register. Each body must return.
 func (w *writer) byWidth(length string, most int, body func(vectors int)) {
+	if w.lanes == 4 { // AVX2's masked stores are slow, so the widest row has a copy without them
+		w.op("CMPQ %s, $%d; JNE ragged", length, most*w.lanes)
+		w.whole = true
+		body(most)
+		w.whole = false
+		w.op("ragged:")
+	}
 	w.mask(length)
 	for vectors := 1; vectors < most; vectors++ {
 		w.op("CMPQ %s, $%d; JLE width%d", length, vectors*w.lanes, vectors)
