@@ -22,7 +22,7 @@ import (
 type Vectors struct {
 	X, S, DX, DS []float64
 	Inverse      []float64 // S⁻¹
-	Second       []float64 // sym(dX₀ dS₀ S⁻¹)
+	Second       []float64 // sym(dX₀ dS₀ S⁻¹), at least where a constraint touches it
 }
 
 // Slice returns the part of each vector from lo to hi.
@@ -57,7 +57,7 @@ type Cone interface {
 	// Factor prepares an iteration and sets Inverse. It reports whether X and S
 	// are inside the cone; where one is not, it may say true of the other.
 	Factor(t *par.Team) (primal, dual bool)
-	// Hessian sets out = H(d). It may be called concurrently.
+	// Hessian sets out = H(d), at least where a constraint touches it. It may be called concurrently.
 	Hessian(t *par.Team, out, d []float64)
 	// Predict computes dX₀ from DS, and sets DX and Second.
 	Predict(t *par.Team)

@@ -52,9 +52,10 @@ func supportProductTime(n, support float64) float64 {
 	return 60 + 2*n*n*n/productRate + 0.3*n*n + 1.5*support
 }
 
-func denseRates(n, support float64) rates {
+func denseRates(p *Profile) rates {
+	n, support := float64(p.block.Size), p.supportBound()
 	byProduct, byRows := panelTimes(n, 2*dense.Lanes)
-	return rates{hessian: 2 * supportProductTime(n, support), round: 100 + 8*n + 2*min(byProduct, byRows), support: support}
+	return rates{hessian: 2 * supportProductTime(n, min(support, p.distinct)), round: 100 + 8*n + 2*min(byProduct, byRows), support: support}
 }
 
 // denseIteration is the time of a dense block's factors, products and step lengths.
@@ -73,8 +74,8 @@ func DenseCost(p *Profile) Cost {
 		return TriangleCost(n)
 	}
 	cost := p.dataCost()
-	_, cost.Schur = p.split(denseRates(n, support))
-	cost.Time += cost.Schur + denseIteration(n, support)
+	_, cost.Schur = p.split(denseRates(p))
+	cost.Time += cost.Schur + denseIteration(n, min(support, p.distinct+0.1*support))
 	cost.Floats += float64(denseSlots(p.block.Size)+1)*n*n + n*p.long
 	cost.Scratch = 3*n*n + 2*n*p.long + p.panelScratch()
 	return cost

@@ -113,7 +113,7 @@ func (c *densePSD) Factor(t *par.Team) (primal, dual bool) {
 		return false, true
 	}
 	r = c.factorRoom(t, slotFactorS)
-	if c.load(t, r, c.v.S); !dense.Cholesky(t, r) {
+	if c.loadUpper(t, r, c.v.S); !dense.Cholesky(t, r) {
 		return true, false
 	}
 	dense.Inverse(t, c.matrix(slotInverse), r)

@@ -15,24 +15,49 @@ type denseLayout struct {
 	*layout
 	triangle        bool
 	time, schurTime float64
-	// If the support is sparse, the spots that touch each row; spot k is listed
-	// as 2k in its Row, and as 2k+1 in its Col.
-	rowStart, rowSpots []int32
+	// Where they are sparse, all spots and those that a constraint touches. Once the
+	// dual side is feasible dS lies on the latter, even if C is full.
+	all, touched *spotIndex
+	untouched    []int32
+}
+
+// spotIndex lists some spots, and for each row those that touch it.
+type spotIndex struct{ spots, rowStart, byRow []int32 }
+
+// newSpotIndex returns nil if products with the spots are cheaper as dense ones.
+func newSpotIndex(n int, support []chordal.Spot, spots []int32) *spotIndex {
+	if !isSparse(float64(n), float64(len(spots))) {
+		return nil
+	}
+	rows := make([]int32, 0, 2*len(spots))
+	for _, k := range spots {
+		if rows = append(rows, support[k].Row, support[k].Col); support[k].Row == support[k].Col {
+			rows[len(rows)-1] = -1
+		}
+	}
+	index := &spotIndex{spots: spots}
+	index.rowStart, index.byRow = sparse.Bucket(n, rows)
+	for k, end := range index.byRow {
+		index.byRow[k] = spots[end/2]
+	}
+	return index
 }
 
 func newDenseLayout(p *Profile, tree *sparse.Tree) *denseLayout {
-	n, support := tree.Size(), p.supportBound()
-	l := &denseLayout{layout: newLayout(p, tree, denseRates(float64(n), support), LongTerm-1)}
+	n := tree.Size()
+	l := &denseLayout{layout: newLayout(p, tree, denseRates(p), LongTerm-1)}
 	cost := DenseCost(p)
 	l.time, l.schurTime = cost.Time-cost.Schur, cost.Schur
-	if isSparse(float64(n), float64(len(l.support.Spots))) {
-		rows := make([]int32, 0, 2*len(l.support.Spots))
-		for _, spot := range l.support.Spots {
-			if rows = append(rows, spot.Row, spot.Col); spot.Row == spot.Col {
-				rows[len(rows)-1] = -1
-			}
+	var touched, untouched []int32
+	for k, isTouched := range l.operator.touched()[:len(l.support.Spots)] {
+		if isTouched {
+			touched = append(touched, int32(k))
+		} else {
+			untouched = append(untouched, int32(k))
 		}
-		l.rowStart, l.rowSpots = sparse.Bucket(n, rows)
+	}
+	if l.touched = newSpotIndex(n, l.support.Spots, touched); l.touched != nil {
+		l.all, l.untouched = newSpotIndex(n, l.support.Spots, sparse.Natural(len(l.support.Spots))), untouched
 	}
 	return l
 }
@@ -54,12 +79,35 @@ func newTriangleLayout(n int) *denseLayout {
 	return l
 }
 
+// loadUpper sets the upper triangle of out to that of D.
+func (l *denseLayout) loadUpper(t *par.Team, out dense.Mat, d []float64) {
+	data, n := out.Data, out.Rows
+	if len(l.support.Spots) < n*(n+1)/2 {
+		out.Zero()
+		l.support.Load(out, d, 0)
+	} else {
+		for i, rest := 0, d; i < n; i, rest = i+1, rest[n-i:] {
+			row := data[i*n+i : i*n+n]
+			for j, v := range rest[:len(row)] {
+				row[j] = v / 2
+			}
+			row[0] = rest[0]
+		}
+	}
+	l.addLong(t, out, d, l.long)
+}
+
 // load sets out = D.
 func (l *denseLayout) load(t *par.Team, out dense.Mat, d []float64) {
-	if len(l.support.Spots) < out.Rows*(out.Rows+1)/2 {
+	data, n := out.Data, out.Rows
+	if n > 64 && 8*len(l.support.Spots) > n*n { // writing columns would miss the cache
+		l.loadUpper(t, out, d)
+		dense.Mirror(t, out)
+		return
+	}
+	if len(l.support.Spots) < n*(n+1)/2 {
 		out.Zero()
 	}
-	data, n := out.Data, out.Rows
 	for k, spot := range l.support.Spots {
 		i, j, v := int(spot.Row), int(spot.Col), d[k]
 		if i != j {
@@ -93,12 +141,17 @@ func (l *denseLayout) longTimes(t *par.Team, m dense.Mat) dense.Mat {
 	return out
 }
 
-// sample writes the entries of (M + M')/2 on the support.
+// sample writes the entries of a symmetric M on the support.
 func (l *denseLayout) sample(t *par.Team, out []float64, m dense.Mat) {
 	data, n := m.Data, m.Rows
-	for k, spot := range l.support.Spots {
-		i, j := int(spot.Row), int(spot.Col)
-		out[k] = (data[i*n+j] + data[j*n+i]) / 2
+	if len(l.support.Spots) < n*(n+1)/2 {
+		for k, spot := range l.support.Spots {
+			out[k] = data[int(spot.Row)*n+int(spot.Col)]
+		}
+	} else {
+		for i, rest := 0, out; i < n; i++ {
+			rest = rest[copy(rest, data[i*n+i:i*n+n]):]
+		}
 	}
 	if l.long.Rows > 0 {
 		arena := t.Scratch()
@@ -115,9 +168,10 @@ func (l *denseLayout) sampleLong(out []float64, left, right dense.Mat) {
 
 // sparseProduct is the arguments of a loop over bands of rows.
 type sparseProduct struct {
-	*denseLayout
-	a, b   dense.Mat
-	vector []float64
+	*spotIndex
+	support []chordal.Spot
+	a, b    dense.Mat
+	vector  []float64
 }
 
 const productBand = 16
@@ -126,18 +180,22 @@ const productBand = 16
 func (l *denseLayout) times(t *par.Team, out dense.Mat, d []float64, m dense.Mat) {
 	arena, n := t.Scratch(), m.Rows
 	defer arena.Release(arena.Mark())
-	if l.rowStart == nil {
+	index := l.touched
+	if slices.ContainsFunc(l.untouched, func(k int32) bool { return d[k] != 0 }) {
+		index = l.all
+	}
+	if index == nil {
 		full := dense.Temp(t, n, n)
 		l.load(t, full, d)
 		dense.Mul(t, 1, full, m, 0, out)
 		return
 	}
-	par.For(t, (n+productBand-1)/productBand, sparseProduct{l, out, m, d}, func(p sparseProduct, _ *par.Team, band int) {
+	par.For(t, (n+productBand-1)/productBand, sparseProduct{index, l.support.Spots, out, m, d}, func(p sparseProduct, _ *par.Team, band int) {
 		for i := band * productBand; i < min((band+1)*productBand, p.a.Rows); i++ {
 			row := p.a.Row(i)
 			clear(row)
-			for _, k := range p.rowSpots[p.rowStart[i]:p.rowStart[i+1]] {
-				spot, v := p.support.Spots[k/2], p.vector[k/2]
+			for _, k := range p.byRow[p.rowStart[i]:p.rowStart[i+1]] {
+				spot, v := p.support[k], p.vector[k]
 				if spot.Row != spot.Col {
 					v /= 2
 				}
@@ -150,21 +208,26 @@ func (l *denseLayout) times(t *par.Team, out dense.Mat, d []float64, m dense.Mat
 	l.addLong(t, out, d, l.longTimes(t, m))
 }
 
-// sampleProduct samples K·M, for a symmetric K.
+// sampleProduct samples sym(K·M), for a symmetric K, at least where a constraint touches it.
 func (l *denseLayout) sampleProduct(t *par.Team, out []float64, k, m dense.Mat) {
 	arena, n := t.Scratch(), m.Rows
 	defer arena.Release(arena.Mark())
 	work := dense.Temp(t, n, n)
-	if l.rowStart == nil {
+	if l.touched == nil {
 		dense.Mul(t, 1, k, m, 0, work)
-		l.sample(t, out, work)
+		for at, spot := range l.support.Spots {
+			i, j := int(spot.Row), int(spot.Col)
+			out[at] = (work.Data[i*n+j] + work.Data[j*n+i]) / 2
+		}
+		l.sampleLong(out, l.long, l.longTimes(t, work))
 		return
 	}
 	dense.Transpose(t, work, m)
+	clear(out)
 	const chunk = 64
-	par.For(t, (len(l.support.Spots)+chunk-1)/chunk, sparseProduct{l, k, work, out}, func(p sparseProduct, _ *par.Team, c int) {
-		for k := c * chunk; k < min((c+1)*chunk, len(p.support.Spots)); k++ {
-			i, j := int(p.support.Spots[k].Row), int(p.support.Spots[k].Col)
+	par.For(t, (len(l.touched.spots)+chunk-1)/chunk, sparseProduct{l.touched, l.support.Spots, k, work, out}, func(p sparseProduct, _ *par.Team, c int) {
+		for _, k := range p.spots[c*chunk : min((c+1)*chunk, len(p.spots))] {
+			i, j := int(p.support[k].Row), int(p.support[k].Col)
 			if p.vector[k] = dense.Dot(p.a.Row(i), p.b.Row(j)); i != j {
 				p.vector[k] = (p.vector[k] + dense.Dot(p.a.Row(j), p.b.Row(i))) / 2
 			}

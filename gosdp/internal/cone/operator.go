@@ -52,6 +52,20 @@ func (o *Operator) Row(row int) (at []int32, value []float64) {
 // Stored is the number of coefficients.
 func (o *Operator) Stored() int { return len(o.full.Data) + len(o.value) }
 
+// touched marks the coordinates where some A_p is not zero.
+func (o *Operator) touched() []bool {
+	marks := make([]bool, o.Size)
+	for _, at := range o.at {
+		marks[at] = true
+	}
+	for row := range o.full.Rows {
+		for at, v := range o.full.Row(row) {
+			marks[at] = marks[at] || v != 0
+		}
+	}
+	return marks
+}
+
 // Apply sets out[k] = A•x for row first+k.
 func (o *Operator) Apply(out, x []float64, first int) {
 	for ; first < o.full.Rows && len(out) > 0; first, out = first+1, out[1:] {

@@ -66,6 +66,8 @@ type Reader struct {
 	team  *par.Team
 	first int32     // of the band
 	band  []float64 // its rows, as the lanes of a panel
+	// Under a basis even a held entry is a sum, and enough of them cost more than their band.
+	asked, lastBand int32
 }
 
 // NewReader returns a Reader, for one goroutine.
@@ -74,7 +76,10 @@ func (m *Matrix) NewReader(t *par.Team) *Reader { return &Reader{m: m, team: t} 
 // At returns X[i, j].
 func (r *Reader) At(i, j int32) float64 {
 	inBand := r.band != nil && r.first <= i && i < r.first+dense.Lanes
-	if !inBand || r.m.basis == nil {
+	if r.asked++; i/dense.Lanes != r.lastBand {
+		r.asked, r.lastBand = 0, i/dense.Lanes
+	}
+	if r.m.basis == nil || !inBand && int(r.asked) < r.m.Size()+len(r.m.core.values)/256 {
 		if v, ok := r.m.Held(i, j); ok {
 			return v
 		}

@@ -40,6 +40,10 @@ func NewSlack(t *par.Team, b *model.Block, tree *sparse.Tree) *Slack {
 		}
 		tree = tree.Merged(sparse.FactorTime)
 	}
+	// A factorisation with a border is not blocked, and so an order of magnitude slower for each flop.
+	if len(short.RankOnes) < len(b.RankOnes) && 12*tree.Total(sparse.FactorFlops) > sparse.FactorFlops(float64(b.Size), 0) {
+		tree = sparse.Dense(sparse.Natural(b.Size))
+	}
 	return &Slack{block: b, tree: tree}
 }
 
