@@ -24,6 +24,9 @@ const (
 const (
 	// iterations is the number that a solve is expected to take.
 	iterations = 16
+	// conversionExcess is what a conversion takes beyond its count of operations:
+	// it needs a quarter more iterations, and its many small blocks wait on memory.
+	conversionExcess = 1.6
 	// leastChordal is the order below which a block is not worth a clique tree.
 	leastChordal = 32
 )
@@ -53,6 +56,9 @@ func (t *tally) add(c cone.Cost) {
 func (c *Candidate) finish(t tally) *Candidate {
 	threads := float64(c.Form.team.Threads())
 	c.Seconds = iterations * t.time / 1e9 / math.Pow(threads, 0.8)
+	if c.Method == Conversion {
+		c.Seconds *= conversionExcess
+	}
 	c.Bytes = 8*1.2*(t.floats+(threads+1)*t.scratch) + 1<<17
 	return c
 }
@@ -173,7 +179,8 @@ func (c *Candidate) convert() *Candidate {
 	total.add(c.structure.Cost(t.Threads()))
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
-		if total.floats += 3 * float64(len(b.A)); isMatrix(b) {
+		total.add(cone.Cost{Time: 20 * float64(len(b.A)), Floats: 3 * float64(len(b.A))})
+		if isMatrix(b) {
 			total.add(cone.TriangleCost(float64(b.Size)))
 		} else {
 			total.add(vectorCost(b))
