@@ -61,9 +61,10 @@ def make_parser():
         option("--repeat", type=int, default=1, help="runs of each short solve, for a median")
         return option
 
-    add(reports.methods, ["paper"], methods=",".join(reports.METHODS))
+    add(reports.methods, ["paper"], peers="", methods=",".join(reports.METHODS))
     option = add(reports.race, ["paper"], peers=",".join(PEERS))
     option("--floor", type=float, default=0, help="seconds a rival must take to count in the mean")
+    option("--fastest", action="store_true", help="stop a peer once an earlier one has beaten it")
     add(reports.threads, ["maxcut-10x10000", "maxcut-60x60", "boxqp-2000-0.002", "norm-50x9950"])
     option = add(reports.growth, peers="", methods="auto")
     option("--family", choices=["maxcut", "theta", "norm"], default="maxcut", help="of problems")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import check
-from .solvers import SOLVERS
+from .solvers import PROGRAMS, SOLVERS
 
 REPEAT_BELOW_SECONDS = 10  # a longer run has little noise to remove
 
@@ -118,7 +118,9 @@ def supervise(connection, limits):
 
 
 def run_once(solver, path, limits, options):
-    context = multiprocessing.get_context("spawn")
+    # A solver in Python needs a fresh interpreter, or it would be charged for copying shared pages.
+    context = multiprocessing.get_context("forkserver" if solver in PROGRAMS else "spawn")
+    context.set_forkserver_preload([__name__])
     ours, theirs = context.Pipe(duplex=False)
     with ours, tempfile.TemporaryDirectory() as folder:
         worker = context.Process(target=work, args=(theirs, folder, solver, str(path), options))

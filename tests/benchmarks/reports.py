@@ -8,7 +8,7 @@ import sys
 from importlib import invalidate_caches
 
 from . import instances
-from .measure import measure
+from .measure import Run, measure
 from .solvers import PROGRAMS, how_to_install
 
 METHODS = ("dense", "conversion", "completion", "auto")
@@ -50,20 +50,42 @@ def each_file(names):
 
 
 def methods(arguments, limits):
-    """The paper's Tables 1 to 4: the three methods and auto."""
+    """The paper's Tables 1 to 4: the three methods and auto, beside any peers."""
     names = instances.expand(arguments.instances)
     groups = {"Instances": names} if names != instances.PAPER else instances.TABLES
+    peers = list(available(arguments.peers, arguments.install))
+    contests = {"auto / best": {}, "rival / auto": {}, "sdpa / dense": {}}
     for heading, group in groups.items():
         print(f"\n### {heading}\n")
-        table("instance", *arguments.methods, "auto ran", "iterations", "auto / best")
+        table("instance", *arguments.methods, *peers, "auto ran", "iterations", *contests)
         for title, path in each_file(group):
-            runs = {name: measure("gosdp", path, limits, method=name) for name in arguments.methods}
-            summary = ["–"] * 3
-            if auto := runs.get("auto"):
-                ratios = [ratio(auto, run) for name, run in runs.items() if name != "auto"]
-                worst = max(filter(math.isfinite, ratios), default=math.nan)
-                summary = [auto.method, auto.iterations, figure(worst)]
-            row(title, *map(cell, runs.values()), *summary)
+            ours = {name: measure("gosdp", path, limits, method=name) for name in arguments.methods}
+            theirs = {peer: measure(peer, path, limits) for peer in peers}
+            auto = ours.get("auto", Run())
+            found = dict.fromkeys(contests, math.nan)
+            ratios = [ratio(auto, run) for name, run in ours.items() if name != "auto"]
+            found["auto / best"] = max(filter(math.isfinite, ratios), default=math.nan)
+            if theirs and "auto" in ours:
+                found["rival / auto"] = speedup(auto, theirs[rival(theirs)], limits.seconds)
+            if "sdpa" in theirs and "dense" in ours:
+                found["sdpa / dense"] = speedup(ours["dense"], theirs["sdpa"], limits.seconds)
+            for name, factor in found.items():
+                if math.isfinite(factor):
+                    contests[name][title] = factor
+            cells = map(cell, [*ours.values(), *theirs.values()])
+            row(title, *cells, auto.method, auto.iterations, *map(figure, found.values()))
+    for name, factors in contests.items():
+        if factors:
+            print(f"\n{name} {summary(factors)}")
+
+
+def summary(factors):
+    least, most = min(factors, key=factors.get), max(factors, key=factors.get)
+    return (
+        f"on {len(factors)} of the instances: geometric mean "
+        f"{figure(statistics.geometric_mean(factors.values()))}, "
+        f"least {figure(factors[least])} ({least}), most {figure(factors[most])} ({most})."
+    )
 
 
 def available(peers, install):
@@ -96,6 +118,18 @@ def speedup(ours, theirs, limit):
     return min(theirs.seconds, limit) / (ours.seconds if ours.error <= ACCURATE else limit)
 
 
+def run_peers(peers, path, limits, fastest_only):
+    runs, allowed = {}, limits
+    for peer in peers:
+        run = measure(peer, path, allowed)
+        if run.failure == "time limit" and allowed != limits:
+            run = Run(failure="slower")
+        elif fastest_only and run.error <= PEER_ACCURATE:
+            allowed = allowed._replace(seconds=min(allowed.seconds, run.seconds))
+        runs[peer] = run
+    return runs
+
+
 def race(arguments, limits):
     """gosdp against other solvers."""
     print("\n### Race\n")
@@ -104,7 +138,7 @@ def race(arguments, limits):
     speedups, solved = {}, dict.fromkeys(["gosdp", *peers], 0)
     for title, path in each_file(instances.expand(arguments.instances)):
         ours = measure("gosdp", path, limits, method=arguments.method)
-        runs = {peer: measure(peer, path, limits) for peer in peers}
+        runs = run_peers(peers, path, limits, arguments.fastest)
         for name, run in {"gosdp": ours, **runs}.items():
             solved[name] += run.error <= ACCURATE
         verdict = ["–", "–"]
@@ -116,13 +150,12 @@ def race(arguments, limits):
                 speedups[title] = factor
         cells = map(cell, [ours, *runs.values()])
         row(title, f"{ours.objective:.7g}", ours.status, *cells, *verdict)
+    if arguments.fastest:  # the peers were not given the time to solve all they can
+        solved = {"gosdp": solved["gosdp"]}
     print(f"\nSolved to {ACCURATE:.0e}:", ", ".join(f"{k} {n}" for k, n in solved.items()) + ".")
     if speedups:
-        least = min(speedups, key=speedups.get)
         print(
-            f"Speed-up on {len(speedups)} of the instances: geometric mean "
-            f"{figure(statistics.geometric_mean(speedups.values()))}, "
-            f"least {figure(speedups[least])} ({least}). The rival is the fastest peer within "
+            f"Speed-up {summary(speedups)} The rival is the fastest peer within "
             f"{PEER_ACCURATE:.0e}, or else the fastest to finish. A miss by gosdp counts as the "
             "time limit. Left out are instances that nobody solves, and those that the rival "
             f"solves in under {arguments.floor:g} s."
