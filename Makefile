@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 PY := $(VENV)/bin/python
-PIP := $(PY) -m pip install --quiet --disable-pip-version-check
+PIP := $(PY) -m pip install --quiet --disable-pip-version-check --no-compile
 export PATH := $(VENV)/bin:$(PATH)
 
 STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
