@@ -113,6 +113,14 @@ type Part struct {
 	RankOnes   []RankOne
 }
 
+// CountParts returns the number of constraints that touch the block.
+func (b *Block) CountParts() (count int) {
+	for range b.Parts() {
+		count++
+	}
+	return count
+}
+
 // Parts yields, in ascending order, the constraints that touch the block.
 func (b *Block) Parts() iter.Seq[Part] {
 	return func(yield func(Part) bool) {

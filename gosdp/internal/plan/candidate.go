@@ -68,17 +68,10 @@ func vectorCost(b *model.Block) cone.Cost {
 	size, entries := float64(b.Size), float64(len(b.A))
 	cost := cone.Cost{Time: 200 + 80*size + 15*entries, Floats: 16*size + 5*entries}
 	if b.Cone == model.SecondOrder {
-		touched := float64(countParts(b))
+		touched := float64(b.CountParts())
 		cost.Time, cost.Floats = cost.Time+touched*touched/2, cost.Floats+touched*touched
 	}
 	return cost
-}
-
-func countParts(b *model.Block) (count int) {
-	for range b.Parts() {
-		count++
-	}
-	return count
 }
 
 func isMatrix(b *model.Block) bool { return b.Cone == model.PSD && b.Size > 1 }

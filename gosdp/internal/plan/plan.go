@@ -50,7 +50,7 @@ func New(t *par.Team, p *model.Problem, tol float64, fits func(bytes float64) bo
 		touched := 0.0
 		for k := range p.Blocks {
 			if b := &p.Blocks[k]; b.Cone == model.PSD {
-				touched = max(touched, float64(countParts(b)))
+				touched = max(touched, float64(b.CountParts()))
 			}
 		}
 		given.least = max(looking, iterations*touched*touched*touched/(3*50e9*float64(t.Threads())))

@@ -7,6 +7,7 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/psd"
+	"gosdp/gosdp/internal/sparse"
 	"gosdp/gosdp/internal/sparse/order"
 )
 
@@ -38,7 +39,7 @@ func (r *blockRestriction) restrict(b *model.Block, vectors []sparseVector) (mod
 		return r.exposes(term.Constraint) || len(term.Index) >= heldTermLimit
 	})
 	pattern := held.Graph(true)
-	leaves := ascending(b.Size)
+	leaves := sparse.Natural(b.Size)
 	rotated := slices.ContainsFunc(vectors, func(v sparseVector) bool { return len(v.index) > 1 })
 	if rotated {
 		leaves = waveletLeaves(r.team, pattern)

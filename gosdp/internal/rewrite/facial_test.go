@@ -11,6 +11,7 @@ import (
 
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
 	"gosdp/gosdp/internal/sparse/order"
 )
 
@@ -48,7 +49,7 @@ func TestNullBasisIsOrthonormalAndSpansTheComplement(t *testing.T) {
 			vectors = append(vectors, s.vector(n, []float64{0, 0.1, 1}[s.IntN(3)]))
 		}
 		vectors = append(vectors, vectors[s.IntN(len(vectors))])
-		leaves := ascending(n)
+		leaves := sparse.Natural(n)
 		s.Shuffle(n, func(i, j int) { leaves[i], leaves[j] = leaves[j], leaves[i] })
 		basis := nullBasis(par.Serial(), leaves, vectors, n*n)
 
@@ -252,7 +253,7 @@ func partitionSketch(rows, cols int) *sketch {
 		}
 		s.set(0, s.row(0.25), v, v, 1)
 	}
-	s.term(0, s.row(0), 1, sparseVector{ascending(n), repeated(n, 1.0)})
+	s.term(0, s.row(0), 1, sparseVector{sparse.Natural(n), repeated(n, 1.0)})
 	return s
 }
 

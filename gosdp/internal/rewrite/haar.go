@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
 )
 
 // sparseVector has ascending indices and no zeros.
@@ -67,18 +68,10 @@ func nullBasis(team *par.Team, leaves []int32, vectors []sparseVector, limit int
 			}
 		}
 		if vectors = left; len(left) > 0 {
-			leaves = ascending(basis.columns)
+			leaves = sparse.Natural(basis.columns)
 		}
 	}
 	return basis
-}
-
-func ascending(n int) []int32 {
-	indices := make([]int32, n)
-	for k := range indices {
-		indices[k] = int32(k)
-	}
-	return indices
 }
 
 // haarBasis spans the complement of as many vectors as have disjoint supports,

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
 	"gosdp/gosdp/internal/sparse/order"
 )
 
@@ -17,7 +18,7 @@ func waveletLeaves(team *par.Team, g order.Graph) []int32 {
 	const bandAdvantage = 2.5
 	best, _, counts := order.Best(g, team.Stopped)
 	least := bandAdvantage * order.Flops(counts)
-	given := ascending(g.Size())
+	given := sparse.Natural(g.Size())
 	fromFarEnd := breadthFirst(g, given)
 	slices.Reverse(fromFarEnd)
 	for _, band := range [][]int32{given, breadthFirst(g, fromFarEnd)} {

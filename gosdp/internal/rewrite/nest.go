@@ -34,7 +34,7 @@ func nestLongCones(p *model.Problem) *Step {
 			long, mostInMatrix = make([]bool, len(p.Blocks)), mostRowsInOneMatrix(p)
 		}
 		// The groups must together tie far fewer pairs of rows than the cone does.
-		rows, entries := countRows(b), float64(len(b.A))
+		rows, entries := b.CountParts(), float64(len(b.A))
 		pairs := entries * entries * nestWidth / float64(b.Size)
 		long[k] = rows >= max(leastNestedRows, 2*mostInMatrix) && 8*pairs < float64(rows)*float64(rows)
 	}
@@ -103,15 +103,8 @@ func nestOnce(p *model.Problem, b *model.Block) model.Block {
 func mostRowsInOneMatrix(p *model.Problem) (most int) {
 	for k := range p.Blocks {
 		if p.Blocks[k].Cone == model.PSD {
-			most = max(most, countRows(&p.Blocks[k]))
+			most = max(most, p.Blocks[k].CountParts())
 		}
 	}
 	return most
-}
-
-func countRows(b *model.Block) (rows int) {
-	for range b.Parts() {
-		rows++
-	}
-	return rows
 }
