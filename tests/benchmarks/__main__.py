@@ -69,6 +69,7 @@ def make_parser():
     option = add(reports.growth, peers="", methods="auto")
     option("--family", choices=["maxcut", "theta", "norm"], default="maxcut", help="of problems")
     option("--largest", type=float, default=1e6, help="the last order n")
+    option("--peer-limit", type=float, default=60, help="seconds for each solve by a peer")
     option("--plot", type=Path, default="build/growth.svg", help="where to draw, as SVG or PNG")
     return parser
 

@@ -190,7 +190,8 @@ def growth(arguments, limits):
                     cells.append("–")
                     continue
                 solver, options = solvers[name]
-                run = measure(solver, path, limits, **options)
+                seconds = limits.seconds if solver == "gosdp" else arguments.peer_limit
+                run = measure(solver, path, limits._replace(seconds=seconds), **options)
                 cells.append(cell(run))
                 if run.failure:
                     del solvers[name]
