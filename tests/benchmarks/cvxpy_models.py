@@ -159,8 +159,14 @@ def compare_native(args):
     def solve():
         return gosdp.Problem([gosdp.PSD(C, A)], np.ones(n), maximize=True).solve().X.toarray()
 
-    compiling, seconds, _, _ = run_model(max_cut, n, "gosdp", args.repeats)
-    native = min(timed(solve)[1] for _ in range(args.repeats))
+    problem = max_cut(n, np.random.default_rng(0))
+    (data, chain, _), compiling = timed(problem.get_problem_data, GoSDP(), solver_opts={})
+    # The two take turns, so that a change in the machine's speed meets both.
+    turns = [
+        (timed(chain.solve_via_data, problem, data, solver_opts={})[1], timed(solve)[1])
+        for _ in range(args.repeats)
+    ]
+    seconds, native = np.min(turns, axis=0)
     columns = ["CVXPY compiles", "Through CVXPY", "Native with `toarray()`", "Ratio"]
     print_header(f"Max-cut at n = {n}", *columns)
     print_row(*(f"{t:.3g} s" for t in (compiling, seconds, native)), f"{seconds / native:.2f}")
