@@ -14,6 +14,17 @@ const (
 	DualInfeasible
 )
 
+// OfDual is the same claim, said of the problem with its primal and dual exchanged.
+func (c Claim) OfDual() Claim {
+	switch c {
+	case PrimalInfeasible:
+		return DualInfeasible
+	case DualInfeasible:
+		return PrimalInfeasible
+	}
+	return c
+}
+
 // Primal is X of one block: Matrix for a PSD block, Vector for the others.
 type Primal struct {
 	Matrix *psd.Matrix

@@ -178,13 +178,7 @@ func (c *conversion) eachCoefficient(visit func(unknown, constraint int32, value
 
 // undo reads X from the new y, and y from the multipliers of the equalities.
 func (c *conversion) undo(_ *par.Team, s *model.Solution) *model.Solution {
-	out := &model.Solution{Claim: model.Point}
-	switch s.Claim {
-	case model.PrimalInfeasible:
-		out.Claim = model.DualInfeasible
-	case model.DualInfeasible:
-		out.Claim = model.PrimalInfeasible
-	}
+	out := &model.Solution{Claim: s.Claim.OfDual()}
 	if s.Claim != model.PrimalInfeasible {
 		out.Y = slices.Clone(s.X[len(s.X)-1].Vector)
 		for p := range out.Y {

@@ -192,13 +192,7 @@ func (d *dualisation) assemble(team *par.Team) {
 }
 
 func (d *dualisation) undo(team *par.Team, s *model.Solution) *model.Solution {
-	out := &model.Solution{Claim: model.Point}
-	switch s.Claim {
-	case model.PrimalInfeasible:
-		out.Claim = model.DualInfeasible
-	case model.DualInfeasible:
-		out.Claim = model.PrimalInfeasible
-	}
+	out := &model.Solution{Claim: s.Claim.OfDual()}
 	if s.Claim != model.PrimalInfeasible {
 		out.Y = d.recoverY(team, s.X, constantWeight(s.Claim))
 	}
