@@ -158,7 +158,13 @@ def test_compressed_standard_input():
 def test_ctrl_c_ends_it_quietly():
     command = [*COMMAND, "solve", "long.dat-s", "--method", "dense", "-v"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, env=child_environment(), **pipes) as process:
+    # A runner in the background ignores SIGINT, and its children would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        process = subprocess.Popen(command, env=child_environment(), **pipes)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    with process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
         _, err = process.communicate(timeout=60)
