@@ -113,6 +113,16 @@ type Part struct {
 	RankOnes   []RankOne
 }
 
+// MostRowsInOneMatrix returns the largest number of constraints that touch one PSD block.
+func (p *Problem) MostRowsInOneMatrix() (most int) {
+	for k := range p.Blocks {
+		if b := &p.Blocks[k]; b.Cone == PSD {
+			most = max(most, b.CountParts())
+		}
+	}
+	return most
+}
+
 // CountParts returns the number of constraints that touch the block.
 func (b *Block) CountParts() (count int) {
 	for range b.Parts() {

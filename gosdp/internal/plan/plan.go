@@ -47,12 +47,7 @@ func New(t *par.Team, p *model.Problem, tol float64, fits func(bytes float64) bo
 	rows := float64(rewrite.DualisedRows(p))
 	dualised := &source{rewrite: rewrite.Dualise, least: looking}
 	if rows < 0.7*m {
-		touched := 0.0
-		for k := range p.Blocks {
-			if b := &p.Blocks[k]; b.Cone == model.PSD {
-				touched = max(touched, float64(b.CountParts()))
-			}
-		}
+		touched := float64(p.MostRowsInOneMatrix())
 		given.least = max(looking, iterations*touched*touched*touched/(3*50e9*float64(t.Threads())))
 		planner.sources = []*source{dualised, given}
 	} else if rows < 3*m {

@@ -31,7 +31,7 @@ func nestLongCones(p *model.Problem) *Step {
 			continue
 		}
 		if long == nil {
-			long, mostInMatrix = make([]bool, len(p.Blocks)), mostRowsInOneMatrix(p)
+			long, mostInMatrix = make([]bool, len(p.Blocks)), p.MostRowsInOneMatrix()
 		}
 		// The groups must together tie far fewer pairs of rows than the cone does.
 		rows, entries := b.CountParts(), float64(len(b.A))
@@ -97,14 +97,4 @@ func nestOnce(p *model.Problem, b *model.Block) model.Block {
 	joined := model.Block{Cone: model.SecondOrder, Size: 1 + len(groups)}
 	addEntries(&joined, joining)
 	return joined
-}
-
-// mostRowsInOneMatrix is the order of the dense part that the Schur matrix has in any case.
-func mostRowsInOneMatrix(p *model.Problem) (most int) {
-	for k := range p.Blocks {
-		if p.Blocks[k].Cone == model.PSD {
-			most = max(most, p.Blocks[k].CountParts())
-		}
-	}
-	return most
 }
