@@ -158,13 +158,7 @@ def test_compressed_standard_input():
 def test_ctrl_c_ends_it_quietly():
     command = [*COMMAND, "solve", "long.dat-s", "--method", "dense", "-v"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    # A runner in the background ignores SIGINT, and its children would inherit that.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        process = subprocess.Popen(command, env=child_environment(), **pipes)
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    with process:
+    with subprocess.Popen(command, env=child_environment(), **pipes) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
         _, err = process.communicate(timeout=60)

@@ -53,8 +53,6 @@ PRELUDE = """
 
     def slow_solve(**options):
         cycle(5000).solve(method="dense", **options)  # takes many minutes
-
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the runner ignores it
 """
 
 
