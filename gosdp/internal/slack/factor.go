@@ -1,7 +1,9 @@
 package slack
 
 import (
+	"cmp"
 	"math"
+	"math/rand/v2"
 
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
@@ -18,23 +20,61 @@ type factor struct {
 	ldl     *sparse.LDL
 }
 
+var Least float64
+
 // factorBytes is the memory of a factor.
 func factorBytes(tree *sparse.Tree, threads int) float64 {
 	return 8 * float64(tree.Stored()+sparse.LDLSize(tree, threads))
 }
 
 func (f *factor) definiteAt(t *par.Team, shift float64) bool {
+	f.prepare(t, shift)
+	if len(f.border) > 0 {
+		return f.definiteWithBorder(t)
+	}
+	return f.ldl.Factor(t, f)
+}
+
+// weaknessAt raises each pivot that fails to its diagonal entry d, and goes on. With R'R for that factor,
+// x = √d·R⁻¹e_j has x_j = 1 and x'Sx ≤ 0 if pivot j was raised. These x are added with random signs.
+func (f *factor) weaknessAt(t *par.Team, shift float64) []float64 {
+	const leastPivot = 1e-15 // of its diagonal entry
+	f.prepare(t, shift)
+	if len(f.border) > 0 {
+		return nil
+	}
+	l := f.ldl
+	l.Floor, l.Pinning = leastPivot, true
+	defer func() {
+		l.Floor, l.Pinning = 0, false
+		clear(l.Pinned)
+	}()
+	if !l.Factor(t, f) {
+		return nil
+	}
+	x, rng := make([]float64, f.tree.Size()), rand.New(rand.NewPCG(1, 1))
+	for position, i := range f.tree.Order {
+		if l.Pinned[position] {
+			diagonal := max(f.panels[f.tree.Offset(i, i)]+shift*f.unit(i), 0)
+			x[position] = math.Copysign(math.Sqrt(cmp.Or(diagonal, 1)), rng.Float64()-0.5)
+		}
+	}
+	l.Backward(t, x)
+	weakness := make([]float64, len(x))
+	for position, i := range f.tree.Order {
+		weakness[i] = min(x[position]*x[position], 1)
+	}
+	return weakness
+}
+
+func (f *factor) prepare(t *par.Team, shift float64) {
 	if !f.current {
 		f.form()
 	}
 	f.shift = shift
-	if len(f.border) > 0 {
-		return f.definiteWithBorder(t)
-	}
-	if f.ldl == nil {
+	if f.ldl == nil && len(f.border) == 0 {
 		f.ldl = sparse.NewLDL(f.tree, nil, t.Threads())
 	}
-	return f.ldl.Factor(t, f)
 }
 
 // form fills the panels and the border.

@@ -94,6 +94,15 @@ func (s *Matrix) test(t *par.Team, shift float64) bool {
 	return s.factor.definiteAt(t, shift)
 }
 
+// Weakness tells where S + shift·D fails to be definite: how much each index, from 0 to 1, takes part in
+// its negative directions. It returns nil unless a Cholesky factorisation made the last test.
+func (s *Matrix) Weakness(t *par.Team, shift float64) []float64 {
+	if s.factor == nil {
+		return nil
+	}
+	return s.factor.weaknessAt(t, shift)
+}
+
 // NegativeDirection looks, in at most so many Lanczos steps, for an x with
 // x'(S + shift·D)x < 0. It returns nil if it finds none.
 func (s *Matrix) NegativeDirection(t *par.Team, shift float64, steps int) []float64 {

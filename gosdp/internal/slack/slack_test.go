@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 )
@@ -55,6 +56,28 @@ func TestViolationBracketsTheLeastEigenvalue(t *testing.T) {
 			if got < want || got > math.Sqrt(10)*want || s.Proved() != (s == factored) {
 				t.Errorf("seed %d: %g for %g, proved %v", seed, got, want, s.Proved())
 			}
+		}
+	}
+}
+
+func TestWeaknessFindsWhereSIsNegative(t *testing.T) {
+	const n = 200
+	for seed := range uint64(10) {
+		// A path with 4 on the diagonal is definite. A heavy edge at i makes e_i + e_(i+1) a negative direction.
+		b, i := &model.Block{Cone: model.PSD, Size: n}, rand.New(rand.NewPCG(seed, 2)).Int32N(n-1)
+		for k := range int32(n) {
+			b.C = append(b.C, model.Entry{Constraint: model.Objective, Row: k, Col: k, Value: 4}, model.Entry{Constraint: model.Objective, Row: k, Col: (k + 1) % n, Value: -1})
+		}
+		b.C = model.Canonical(append(b.C, model.Entry{Constraint: model.Objective, Row: i, Col: i + 1, Value: -4}))
+		s, team := New(par.Serial(), b, nil), par.Serial()
+		s.Set(1, nil)
+		s.Within(team, 0)
+		weakness := s.Weakness(team, 0)
+		if pair := weakness[i] + weakness[i+1]; pair < 1.9 || dense.Dot(weakness, weakness) > 2.1 {
+			t.Errorf("seed %d: the edge has %g, and the squares add up to %g", seed, pair, dense.Dot(weakness, weakness))
+		}
+		if s.Within(team, 1) || !s.Within(team, 2) || dense.MaxAbs(s.Weakness(team, 2)) > 0 {
+			t.Errorf("seed %d: the raised pivots have stayed", seed)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package lowrank
 
 import (
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/engine"
@@ -25,6 +26,9 @@ func (s *solver) certify(judge engine.Judge, x *point, a assessment) (definite, 
 		}
 	}
 	if !s.isDefinite(y, shift) {
+		y = s.shiftedUnevenly(x, a, shift)
+	}
+	if y == nil {
 		s.caution *= s.wariness()
 		return false, false
 	}
@@ -34,6 +38,63 @@ func (s *solver) certify(judge engine.Judge, x *point, a assessment) (definite, 
 		s.aimLower(verdict.Excess)
 	}
 	return true, verdict.Accepted
+}
+
+// shiftedUnevenly follows a failed test. A negative eigenvector that lives on a few rows, such as those of twin
+// vertices, escapes the estimate of the deficit and dies slowly, but is cheap to cover. So a share of the
+// shift's cost goes to the groups where S is weak. It returns that y if its S is definite, and otherwise nil.
+func (s *solver) shiftedUnevenly(x *point, a assessment, shift float64) []float64 {
+	const (
+		// Each lift takes a share. One may uncover the next weak place.
+		lifts, liftShare = 2, 0.1
+		// leastLift is the multiple of the shift that the weakest groups must gain for another test to be made.
+		leastLift = 2
+		// mostCost is the share of the run so far that a factorisation may take.
+		mostCost = 0.5
+	)
+	// The first failure is mostly that of a wide eigenvector, which more descent mends.
+	if s.rank.failures == 0 || !s.spectrum.Proved() || s.spectrum.FactorSeconds() > mostCost*s.work {
+		return nil
+	}
+	even := (1 - lifts*liftShare) * shift
+	y, shifts := s.dualAt(x, a, even), slices.Repeat([]float64{even}, len(s.groups))
+	for range lifts {
+		weakness, weakTrace := s.weakGroups(y, even)
+		if weakTrace == 0 {
+			return y
+		}
+		lift := liftShare * shift * s.trace / weakTrace
+		if !(lift >= leastLift*shift) {
+			return nil
+		}
+		for k := range s.groups {
+			shifts[k] += lift * weakness[k]
+			s.setMultipliers(y, x, k, shifts[k])
+		}
+	}
+	if !s.isDefinite(y, even) {
+		return nil
+	}
+	return y
+}
+
+// weakGroups returns the weakness of S at each group, and the trace with those weights. That is
+// zero if S is definite, and infinite if it cannot be told.
+func (s *solver) weakGroups(y []float64, shift float64) (weakness []float64, trace float64) {
+	s.setSlack(y, shift)
+	byRow := s.spectrum.Weakness(s.team, 1)
+	if byRow == nil {
+		return nil, math.Inf(1)
+	}
+	s.countFactorisation()
+	weakness = make([]float64, len(s.groups))
+	for k, g := range s.groups {
+		for _, i := range g.Rows {
+			weakness[k] = max(weakness[k], byRow[i])
+		}
+		trace += weakness[k] * g.Trace()
+	}
+	return weakness, trace
 }
 
 // onlyDefinite is a judge that tests S on the run's behalf.
@@ -72,11 +133,8 @@ func (s *solver) analyse() bool {
 	return true
 }
 
-// isDefinite tests S. Rows that no group's multiplier can shift may fall short by the shift.
-func (s *solver) isDefinite(y []float64, shift float64) bool {
-	if !s.analyse() {
-		return false
-	}
+// setSlack sets the S of the next tests. Rows that no group's multiplier can shift may fall short by the shift.
+func (s *solver) setSlack(y []float64, shift float64) {
 	short := make([]float64, s.n)
 	for _, g := range s.groups {
 		if g.Kind == normal.Free {
@@ -85,16 +143,28 @@ func (s *solver) isDefinite(y []float64, shift float64) bool {
 	}
 	s.spectrum.Units = short
 	s.spectrum.Set(1, y)
+}
+
+func (s *solver) countFactorisation() {
+	s.goal.Timings.Factorisations++
+	s.work += s.spectrum.FactorSeconds()
+}
+
+// isDefinite tests S.
+func (s *solver) isDefinite(y []float64, shift float64) bool {
+	if !s.analyse() {
+		return false
+	}
+	s.setSlack(y, shift)
 	if s.spectrum.Proved() {
-		s.goal.Timings.Factorisations++
-		s.work += s.spectrum.FactorSeconds()
+		s.countFactorisation()
 		return s.spectrum.Within(s.team, 1)
 	}
 	// The judge runs Lanczos's method to the end, in a time that grows as λ_min(S) nears zero.
 	// So it is enough to see, in fewer steps, that a share of the shift is to spare.
 	const spare = 0.15
-	for i := range short {
-		short[i] -= spare * shift
+	for i := range s.spectrum.Units {
+		s.spectrum.Units[i] -= spare * shift
 	}
 	return s.negativeDirection(1, s.stepsToSee(shift)) == nil
 }

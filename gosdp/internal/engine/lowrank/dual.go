@@ -11,17 +11,9 @@ import (
 // multipliers returns the y of the form at a point. Those of the groups are
 // lowered so that S gains shift·I on their rows, which costs the bound shift·trace.
 func (p *problem) multipliers(x *point, shift float64) []float64 {
-	f := p.form
-	y := make([]float64, len(f.B))
-	for k, g := range p.groups {
-		switch g.Kind {
-		case normal.Sphere:
-			y[g.Constraint] = (x.lambda[k] - shift) / f.B[g.Constraint]
-		case normal.Ball:
-			y[g.Constraint] = (x.lambda[k] + f.Bound(g.Constraint) - shift) / f.B[g.Constraint]
-		case normal.Orthonormal:
-			g.Frame.Multipliers(y, p.frameMultiplier(x, k), shift)
-		}
+	y := make([]float64, len(p.form.B))
+	for k := range p.groups {
+		p.setMultipliers(y, x, k, shift)
 	}
 	if p.side != nil {
 		for k, c := range p.side.constraints {
@@ -29,6 +21,18 @@ func (p *problem) multipliers(x *point, shift float64) []float64 {
 		}
 	}
 	return y
+}
+
+// setMultipliers writes those of one group.
+func (p *problem) setMultipliers(y []float64, x *point, group int, shift float64) {
+	switch f, g := p.form, p.groups[group]; g.Kind {
+	case normal.Sphere:
+		y[g.Constraint] = (x.lambda[group] - shift) / f.B[g.Constraint]
+	case normal.Ball:
+		y[g.Constraint] = (x.lambda[group] + f.Bound(g.Constraint) - shift) / f.B[g.Constraint]
+	case normal.Orthonormal:
+		g.Frame.Multipliers(y, p.frameMultiplier(x, group), shift)
+	}
 }
 
 // bound returns b'y + offset for the multipliers without a shift.

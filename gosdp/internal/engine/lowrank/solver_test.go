@@ -139,6 +139,29 @@ func TestEscapeFromASaddle(t *testing.T) {
 	}
 }
 
+func TestASmallSaddleIsCoveredByItsOwnMultipliers(t *testing.T) {
+	const n, weight = 300, 5e-6 // several times the even shift
+	c := append(randomGraph(n, 6).Blocks[0].C, edge(n, n+1, weight), edge(n+1, n+2, weight), edge(n, n+2, weight))
+	s, j := prepare(t, par.Serial(), unitDiagonal(n+3, c), 16)
+	x := s.stepper.resume(s.start(s.rng))
+	for range 100 {
+		x = s.stepper.advance(x)
+	}
+	for k, i := range s.position[n:] { // the triangle's rows become signs
+		row := s.view(x.v).Row(int(i))
+		clear(row)
+		row[0] = float64(1 - 2*(k%2))
+	}
+	s.evaluate(x)
+	a := s.assess(x)
+	for s.rank.failures = range 2 {
+		_, accepted := s.certify(j, x, a)
+		if accepted != (s.rank.failures > 0) {
+			t.Errorf("after %d failures, accepted: %v", s.rank.failures, accepted)
+		}
+	}
+}
+
 func TestAWrongCertificateIsRefused(t *testing.T) {
 	for _, factors := range []bool{true, false} {
 		s, j := prepare(t, par.Serial(), randomGraph(100, 6), 8)
