@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.warm [--change 0.01] [--methods lowrank,auto] [NAME or FILE ...]
 
-Times are the processor's, on one thread, for the whole solve.
+Times are the processor's, on one thread, for the whole solve: the least of up to five in a second.
 """
 
 import argparse
@@ -134,9 +134,12 @@ FAMILIES = {
 
 
 def timed(problem, **options):
-    began = time.process_time()
-    result = problem.solve(threads=1, **options)
-    return result, time.process_time() - began
+    seconds = []
+    while len(seconds) < 5 and sum(seconds) < 1:
+        began = time.process_time()
+        result = problem.solve(threads=1, **options)
+        seconds.append(time.process_time() - began)
+    return result, min(seconds)
 
 
 def compare(name, problem, parts, methods, arguments):
