@@ -27,6 +27,10 @@ const (
 // mostResidual is the first residual, over the size of the data, beyond which a start is no better than zero.
 const mostResidual = 0.5
 
+// unitsAge is the iterations that inherited units count as old. The first steps after a change of the
+// data are not like the later ones, and would replace good units by worse.
+const unitsAge = 45
+
 // warmth is what a run knows of the one that it began at.
 type warmth struct {
 	started        bool
@@ -68,6 +72,7 @@ func (s *solver) Warm(start engine.Start) bool {
 		if s.restore(state) && s.isNear() {
 			copy(s.balance.drift, state[arrayOfDrift])
 			copy(s.balance.tilts, state[arrayOfTilts])
+			s.lastRescale = unitsAge
 			s.warm = warmth{started: true, coldIterations: state[arrayOfScalars][1]}
 			return true
 		}
