@@ -20,11 +20,18 @@ type gauge struct {
 	// and trace is b'y: the trace of every feasible X.
 	identity []float64
 	trace    float64
+	// caution multiplies the estimate of the matrices' violation, where a shift is taken off that.
+	caution float64
+	// last is that of the last measurement, or zero.
+	last shifted
 }
+
+// shifted is a shift of S, with the estimate of the violation that it is to cover and a bound on that.
+type shifted struct{ shift, estimate, bound float64 }
 
 func newGauge(t *par.Team, s *scaled, tol float64) *gauge {
 	p := s.flat.problem
-	g := &gauge{flat: s.flat, tol: tol, largestB: dense.MaxAbs(p.B), largestCost: p.LargestCost()}
+	g := &gauge{flat: s.flat, tol: tol, caution: 1, largestB: dense.MaxAbs(p.B), largestCost: p.LargestCost()}
 	g.rowNorms = p.RowNorms()
 	g.usualObjective = g.largestCost * p.PrimalScale(g.rowNorms)
 	g.identity = s.spanIdentity(t)
@@ -82,7 +89,8 @@ func (g *gauge) measure(s *splitting, p *point) {
 		shift := min(mostInMatrix, gapShare*g.tol*min(gapScale, 2*math.Abs(primal))/g.trace)
 		dense.Axpy(-shift, g.identity, p.y)
 		dual -= shift * g.trace
-		belowInMatrix -= shift
+		g.last = shifted{shift, min(g.caution*belowInMatrix, mostInMatrix), mostInMatrix}
+		belowInMatrix = g.last.estimate - shift
 	}
 	gap := max(math.Abs(primal-dual), math.Abs(primal-dual+dense.Dot(p.y, r)))
 	p.progress = engine.Progress{
@@ -99,6 +107,22 @@ func (g *gauge) measure(s *splitting, p *point) {
 	const hiddenShare, mostHidden = 0.05, 30
 	hidden := hiddenShare * max(below, belowInMatrix) * g.flat.trace(p.x) / gapScale
 	p.error = max(p.error, min(hidden, mostHidden*p.progress.DualInfeasibility))
+}
+
+// explains reports whether a refusal of the last point may be due to a violation that the shift has not covered, and
+// then learns from it. The excess is a difference there, so a far smaller fall of the residual removes it.
+func (g *gauge) explains(excess float64) bool {
+	const (
+		leastGrowth = 1.3
+		trueShare   = 0.5 // of the excess, which the judge rounds up to half a decade
+	)
+	last := g.last
+	if !(last.shift < last.bound && last.estimate < last.bound && last.estimate > 0) {
+		return false
+	}
+	violation := last.shift + trueShare*excess*g.tol*(1+g.largestCost)
+	g.caution *= max(min(violation, last.bound)/last.estimate, leastGrowth)
+	return true
 }
 
 // dualViolation estimates how far C - A*(y) is outside the cones, in the vectors and

@@ -207,12 +207,15 @@ func (s *solver) offer(judge engine.Judge, p *point) bool {
 	const leastCut, mostCut = 1.5, 30 // of the aim after a refusal
 	if p.error < s.aim && s.goal.Ray == model.Point {
 		verdict := judge.Offer(s.flat.solution(s.team, p, model.Point))
+		s.refused = verdict.Excess > mostCut
+		if !verdict.Accepted && s.gauge.explains(verdict.Excess) {
+			return false
+		}
 		cut := float64(mostCut)
 		if verdict.Excess < mostCut {
 			cut = max(verdict.Excess, leastCut)
 		}
 		s.aim = max(p.error, s.aim/mostCut) / cut
-		s.refused = verdict.Excess > mostCut
 		return verdict.Accepted
 	}
 	if s.iteration < s.nextRayOffer {

@@ -1,6 +1,7 @@
 package projection
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -145,6 +146,28 @@ func TestThetaOfAnOddCycleInAnyUnits(t *testing.T) {
 		if want := -n * cosine / (1 + cosine); math.Abs(j.report.Primal-want) > 1e-5 || s.iteration > 300 {
 			t.Errorf("objective %v after %d iterations, want %v", j.report.Primal, s.iteration, want)
 		}
+	}
+}
+
+// firstOffer notes the iteration of a run's first offer.
+type firstOffer struct {
+	judge
+	run       *solver
+	iteration int
+}
+
+func (j *firstOffer) Offer(s *model.Solution) engine.Verdict {
+	j.iteration = cmp.Or(j.iteration, j.run.iteration)
+	return j.judge.Offer(s)
+}
+
+func TestARunEndsSoonAfterItsShiftFellShort(t *testing.T) {
+	p := randomTheta(100)
+	s := newRun(t, par.Serial(), p, named(), goal(math.Inf(1)))
+	s.gauge.caution = 0.2 // so that the first offer is early
+	j := &firstOffer{judge: judge{problem: p}, run: s}
+	if s.Run(j) != engine.Accepted || s.iteration == j.iteration || j.report.Plain() < tol/10 {
+		t.Errorf("first offer at iteration %d, last at %d with an error of %g", j.iteration, s.iteration, j.report.Plain())
 	}
 }
 
