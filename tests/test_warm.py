@@ -74,6 +74,22 @@ def test_any_method_starts_from_any_other(source, target):
         assert result.iterations < cold(target).iterations
 
 
+@pytest.mark.parametrize("method", INTERIOR)
+@pytest.mark.parametrize("seed", range(3))
+def test_new_noise_in_a_fit_does_not_block_the_start(method, seed):
+    """The objective is the noise alone, so 1% of b changes all of it."""
+    n, m, numbers = 15, 90, random(seed)
+    H = numbers.normal(size=(m, n))
+    measured = (H @ numbers.normal(size=n)) ** 2 * numbers.normal(1, 0.01, m)
+    misfit = gosdp.Nonnegative(np.ones(2 * m), sp.hstack([sp.eye(m), -sp.eye(m)]))
+    lifted = gosdp.PSD(np.zeros((n, n)), H[:, :, None] * H[:, None])
+    fit = gosdp.Problem([lifted, misfit], measured)
+    result = solve(changed(fit, "b"), method=method, start=solve(fit, method=method))
+    reference = solve(changed(fit, "b"), method=method)
+    assert_same_answer(result, reference)
+    assert result.iterations < reference.iterations
+
+
 FAMILIES = {
     "max-cut": lambda: CUT,
     "partition": lambda: instances.build("partition-4x12"),

@@ -67,16 +67,16 @@ func (s *solver) reset() {
 }
 
 // enlargeStart moves the start further inside the cones, unless the first predictor
-// already reaches feasibility. X and S grow alike, so the system stays the same.
-func (s *solver) enlargeStart() {
+// already reaches feasibility. X and S grow alike, so the system stays the same. It reports whether it could.
+func (s *solver) enlargeStart() bool {
 	s.atStart = false
 	if s.warm.started {
 		s.reviewWaypoint()
-		return
+		return s.unblock()
 	}
 	s.makeRoom()
 	if shorter(s.predicted) >= nearlyFullStep {
-		return
+		return true
 	}
 	s.start.X *= startGrowth
 	s.start.S *= startGrowth
@@ -85,4 +85,5 @@ func (s *solver) enlargeStart() {
 	s.measure()
 	s.prepare()
 	s.predict()
+	return true
 }

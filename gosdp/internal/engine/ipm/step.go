@@ -67,8 +67,8 @@ func (s *solver) findDirection(centring bool) bool {
 		miss := math.Inf(1)
 		if updated {
 			s.predict()
-			if s.atStart {
-				s.enlargeStart()
+			if s.atStart && !s.enlargeStart() {
+				return false
 			}
 			miss = s.correct(centring)
 		}

@@ -46,6 +46,10 @@ type warmth struct {
 	// allowance is the steps after which a warm run gives way unless it has arrived, or zero for any number.
 	allowance      float64
 	waypoint, room engine.State
+	// origin is the record that the run began at, with a share of the usual start.
+	origin engine.State
+	share  float64
+	usual  firstIterate
 }
 
 func (s *solver) recordSize() int {
@@ -133,6 +137,21 @@ func (s *solver) recordOf(point *model.Solution) engine.State {
 
 // beginAt goes to a recorded iterate, mixed with a share of the usual start. It goes back if that is of no use.
 func (s *solver) beginAt(state engine.State, share float64) bool {
+	s.mixIn(state, share)
+	s.warm.started = s.isNear()
+	if s.warm.started {
+		s.warm.origin, s.warm.share, s.warm.usual = state, share, s.start
+		s.adoptSizes()
+	} else {
+		clear(s.X)
+		s.reset()
+	}
+	s.save()
+	return s.warm.started
+}
+
+// mixIn takes a share of the iterate, and the rest from a record.
+func (s *solver) mixIn(state engine.State, share float64) {
 	rest := state[arrayOfX]
 	for k, c := range s.blocks.cones {
 		size := cone.RecordSize(c)
@@ -142,16 +161,44 @@ func (s *solver) beginAt(state engine.State, share float64) bool {
 	dense.Axpy(1-share, rest, s.X[s.blocks.freeStart:])
 	dense.Combine(s.team, s.S, 1-share, state[arrayOfS], share, s.S)
 	dense.Combine(s.team, s.y, 1-share, state[arrayOfY], share, s.y)
-	s.warm.started = s.isNear()
-	if s.warm.started {
-		mu, balance := s.complementarity/max(s.blocks.degree, 1), s.balance()
-		s.start.X, s.start.S = math.Sqrt(mu*balance), math.Sqrt(mu/balance)
-	} else {
+}
+
+// adoptSizes describes a measured iterate as if it were a usual start.
+func (s *solver) adoptSizes() {
+	mu, balance := s.complementarity/max(s.blocks.degree, 1), s.balance()
+	s.start.X, s.start.S = math.Sqrt(mu*balance), math.Sqrt(mu/balance)
+}
+
+// unblock moves the start further inside the cones while its predictor is blocked at once. The
+// steps would else stay short for longer than a cold run takes. It reports whether it could.
+func (s *solver) unblock() bool {
+	const (
+		blockedStep = 0.07
+		// The shares of the usual start that are tried, each for a factorisation.
+		leastShare, growth, mostShare = 1e-3, 10, 0.2
+	)
+	w, origin := &s.warm, s.warm.origin
+	w.origin = nil
+	for shorter(s.predicted) < blockedStep && growth*w.share <= mostShare {
+		w.share = max(growth*w.share, leastShare)
+		s.start = w.usual
 		clear(s.X)
 		s.reset()
+		s.mixIn(origin, w.share)
+		primal, dual := s.blocks.factor(s.team)
+		s.save()
+		if !primal || !dual {
+			return false
+		}
+		s.measure()
+		s.adoptSizes()
+		if !s.updateSystem(s.start.balance()) {
+			return false
+		}
+		s.prepare()
+		s.predict()
 	}
-	s.save()
-	return s.warm.started
+	return true
 }
 
 // isNear reports whether the iterate is inside the cones, and nearly meets the equations.
