@@ -180,6 +180,9 @@ func (s *solver) examine(judge engine.Judge, norm float64, reviewing bool) (_ en
 	case s.pace.stalled(), s.givesWay(), s.goal.Ray != model.Point && p.error < s.aim, s.aim < min(leastAim, s.goal.Tol/100):
 		return engine.Stalled, true
 	case s.iteration > leastTrial && s.losesToRival(remaining):
+		if s.coldRunIsCheap() {
+			return engine.Stalled, true
+		}
 		return engine.TooSlow, true
 	}
 	return 0, false

@@ -341,6 +341,18 @@ func TestAStopLeavesABestPoint(t *testing.T) {
 	}
 }
 
+func TestASlowWarmRunGivesWayToAColdOneIfThatWasQuick(t *testing.T) {
+	p := randomTheta(40)
+	s, _ := solved(t, p, model.Point)
+	for coldIterations, want := range map[float64]engine.Reason{1: engine.Stalled, 1e4: engine.TooSlow} {
+		run := newRun(t, par.Serial(), p, named(), goal(s.spent()/2))
+		run.warm = warmth{started: true, coldIterations: coldIterations}
+		if got := run.Run(&judge{problem: p}); got != want {
+			t.Errorf("after a cold run of %v iterations: reason %d, want %d", coldIterations, got, want)
+		}
+	}
+}
+
 func TestBudget(t *testing.T) {
 	p := randomTheta(40)
 	s, _ := solved(t, p, model.Point)

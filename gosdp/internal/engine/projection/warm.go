@@ -53,6 +53,13 @@ func (s *solver) givesWay() bool {
 	return !(w.checked < last/2)
 }
 
+// coldRunIsCheap reports whether a warm run that is too slow should give way to a cold one before the
+// rival. On a degenerate problem the length of the tail is largely luck, and a cold run has ended it before.
+func (s *solver) coldRunIsCheap() bool {
+	cold := s.spent() * s.warm.coldIterations / float64(s.iteration)
+	return cold > 0 && cold < nearShare*s.goal.Budget()
+}
+
 // Leave implements engine.Warmable.
 func (s *solver) Leave(bool) engine.State {
 	if s.splitting == nil {
