@@ -165,6 +165,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", help=f"SDPA files, or some of {', '.join(FAMILIES)}")
     parser.add_argument("--change", type=float, default=0.01)
+    parser.add_argument("--seed", type=int, default=0, help="of the problems that are drawn")
     parser.add_argument("--tol", type=float, default=1e-7)
     parser.add_argument("--methods", help="only these, separated by commas; for a file, auto")
     parser.add_argument("--start", help="the method of the earlier solve; by default the same")
@@ -180,7 +181,8 @@ def main():
         build, parts, suited = FAMILIES[name]
         methods = [method for method in suited.split() if not asked or method in asked]
         if methods:
-            compare(name, build(np.random.default_rng(0)), parts, methods, arguments)
+            problem = build(np.random.default_rng(arguments.seed))
+            compare(name, problem, parts, methods, arguments)
 
 
 if __name__ == "__main__":
