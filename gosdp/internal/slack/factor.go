@@ -20,8 +20,6 @@ type factor struct {
 	ldl     *sparse.LDL
 }
 
-var Least float64
-
 // factorBytes is the memory of a factor.
 func factorBytes(tree *sparse.Tree, threads int) float64 {
 	return 8 * float64(tree.Stored()+sparse.LDLSize(tree, threads))
