@@ -26,22 +26,21 @@ func factorBytes(tree *sparse.Tree, threads int) float64 {
 }
 
 func (f *factor) definiteAt(t *par.Team, shift float64) bool {
-	f.prepare(t, shift)
-	if len(f.border) > 0 {
+	l := f.prepare(t, shift)
+	if l == nil {
 		return f.definiteWithBorder(t)
 	}
-	return f.ldl.Factor(t, f)
+	return l.Factor(t, f)
 }
 
 // weaknessAt raises each pivot that fails to its diagonal entry d, and goes on. With R'R for that factor,
 // x = √d·R⁻¹e_j has x_j = 1 and x'Sx ≤ 0 if pivot j was raised. These x are added with random signs.
 func (f *factor) weaknessAt(t *par.Team, shift float64) []float64 {
 	const leastPivot = 1e-15 // of its diagonal entry
-	f.prepare(t, shift)
-	if len(f.border) > 0 {
+	l := f.prepare(t, shift)
+	if l == nil {
 		return nil
 	}
-	l := f.ldl
 	l.Floor, l.Pinning = leastPivot, true
 	defer func() {
 		l.Floor, l.Pinning = 0, false
@@ -65,14 +64,19 @@ func (f *factor) weaknessAt(t *par.Team, shift float64) []float64 {
 	return weakness
 }
 
-func (f *factor) prepare(t *par.Team, shift float64) {
+// prepare sets up S + shift·D, and returns what factors it, or nil if S has a border.
+func (f *factor) prepare(t *par.Team, shift float64) *sparse.LDL {
 	if !f.current {
 		f.form()
 	}
 	f.shift = shift
-	if f.ldl == nil && len(f.border) == 0 {
+	if len(f.border) > 0 {
+		return nil
+	}
+	if f.ldl == nil {
 		f.ldl = sparse.NewLDL(f.tree, nil, t.Threads())
 	}
+	return f.ldl
 }
 
 // form fills the panels and the border.

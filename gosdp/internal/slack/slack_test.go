@@ -63,7 +63,7 @@ func TestViolationBracketsTheLeastEigenvalue(t *testing.T) {
 func TestWeaknessFindsWhereSIsNegative(t *testing.T) {
 	const n = 200
 	for seed := range uint64(10) {
-		// A path with 4 on the diagonal is definite. A heavy edge at i makes e_i + e_(i+1) a negative direction.
+		// A cycle with 4 on the diagonal is definite. A heavy edge at i makes e_i + e_(i+1) a negative direction.
 		b, i := &model.Block{Cone: model.PSD, Size: n}, rand.New(rand.NewPCG(seed, 2)).Int32N(n-1)
 		for k := range int32(n) {
 			b.C = append(b.C, model.Entry{Constraint: model.Objective, Row: k, Col: k, Value: 4}, model.Entry{Constraint: model.Objective, Row: k, Col: (k + 1) % n, Value: -1})
