@@ -133,6 +133,8 @@ typedef struct {
 /* Runs on the thread that called gosdp_solve. A value other than 0 stops the solve. */
 typedef int (*gosdp_callback)(const gosdp_iteration *iteration, void *user_data);
 
+#define GOSDP_NO_NOISE (-1.0)
+
 /* 0 or NULL stands for the default of each option. */
 typedef struct {
     size_t struct_size;
@@ -151,6 +153,9 @@ typedef struct {
     /* An earlier result of a problem with the same blocks and as many constraints, or a handle
      * from gosdp_start_new. It changes the time, never the meaning of the answer. */
     gosdp_handle start;
+    /* The relative size below which data count as rounding noise, and so as zero; 1e-14.
+     * GOSDP_NO_NOISE takes them literally. */
+    double noise;
 } gosdp_options;
 
 /* `options` may be NULL. A solve that ends short of the optimum still returns
@@ -201,6 +206,9 @@ typedef struct {
     const double *phase_seconds;
     int64_t factorizations; /* of the Newton system, or of S for a certificate */
     int64_t refinements;    /* extra solves that made a direction accurate */
+    /* 1 if the cones were tested by factorisation. 0 where an S was too large to factor and
+     * Lanczos's method tested it, and where a stop left no time for the test. */
+    int64_t proved;
 } gosdp_summary;
 
 gosdp_code gosdp_result_summary(gosdp_handle result, gosdp_summary *summary, gosdp_error *error);

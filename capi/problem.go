@@ -93,6 +93,7 @@ func goOptions(pointer *cOptions) gosdp.Options {
 		TimeLimit:     float64(given.time_limit),
 		MemoryLimit:   int64(given.memory_limit),
 		Threads:       int(given.threads),
+		Noise:         float64(given.noise),
 	}
 	if given.interrupt != 0 {
 		options.Interrupt = lookUp[*gosdp.Interrupt]("interrupt", given.interrupt)

@@ -33,6 +33,9 @@ func newResult(found *gosdp.Result) *result {
 		factorizations:   cInt64(found.Factorizations),
 		refinements:      cInt64(found.Refinements),
 	}
+	if found.Proved {
+		r.summary.proved = 1
+	}
 	names, seconds := make([]string, len(found.Timings)), make([]float64, len(found.Timings))
 	for k, timing := range found.Timings {
 		names[k], seconds[k] = timing.Phase, timing.Seconds

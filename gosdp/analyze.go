@@ -4,7 +4,7 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/plan"
-	"gosdp/gosdp/internal/search"
+	"gosdp/gosdp/internal/solve"
 )
 
 // Analysis is what the solver sees in a problem before it solves it.
@@ -45,7 +45,7 @@ func Analyze(p *Problem, options Options) (analysis *Analysis, err error) {
 		return nil, err
 	}
 	defer c.close()
-	found, err := search.Analyze(c.problem, c.settings)
+	found, err := solve.Analyze(c.problem, c.settings)
 	if err != nil {
 		return nil, c.publicError(err)
 	}

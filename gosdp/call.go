@@ -14,7 +14,7 @@ import (
 	"gosdp/gosdp/internal/machine"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/plan"
-	"gosdp/gosdp/internal/search"
+	"gosdp/gosdp/internal/solve"
 )
 
 // call is the checked input of Solve or Analyze, in the terms of the search.
@@ -23,7 +23,7 @@ type call struct {
 	phases    map[int]hermitian.Phases // of the Hermitian blocks
 	owners    []int32                  // the caller's block for each triple that is appended
 	sign      float64
-	settings  search.Settings
+	settings  solve.Settings
 	budget    *budget
 	interrupt *Interrupt
 }
@@ -42,6 +42,8 @@ func (o Options) withDefaults() (Options, error) {
 		return o, inputError("method is %q; it must be one of %q", o.Method, methods)
 	case !(o.Tol >= 0 && o.Tol < 1):
 		return o, inputError("tol is %g; it must be between 0 and 1", o.Tol)
+	case !(o.Noise >= 0 && o.Noise < 1) && o.Noise != NoNoise:
+		return o, inputError("noise is %g; it must be between 0 and 1, or -1 to take the data literally", o.Noise)
 	case o.MaxIterations < 0:
 		return o, inputError("the iteration limit is %d; it must not be negative", o.MaxIterations)
 	case !(o.TimeLimit >= 0):
@@ -53,6 +55,9 @@ func (o Options) withDefaults() (Options, error) {
 	}
 	if o.Tol == 0 {
 		o.Tol = 1e-7
+	}
+	if o.Noise == 0 {
+		o.Noise = 1e-14
 	}
 	if o.MaxIterations == 0 {
 		o.MaxIterations = 200
@@ -87,9 +92,9 @@ func newCall(p *Problem, options Options) (*call, error) {
 	}
 	c := &call{problem: problem, phases: phases, sign: p.sign(), budget: newBudget(options.MemoryLimit), interrupt: options.Interrupt}
 	c.owners = p.splitTriples(problem)
-	c.settings = search.Settings{
+	c.settings = solve.Settings{
 		Owners: c.owners,
-		Method: engine.Method(options.Method), Tol: options.Tol, MaxIterations: options.MaxIterations,
+		Method: engine.Method(options.Method), Tol: options.Tol, Noise: max(options.Noise, 0), MaxIterations: options.MaxIterations,
 		Threads: options.Threads, TimeLimit: options.TimeLimit, Began: began,
 		Fits: c.budget.fits, Stop: new(atomic.Bool), Interrupted: options.Interrupt.requested,
 	}
@@ -97,7 +102,7 @@ func newCall(p *Problem, options Options) (*call, error) {
 		c.settings.Start = c.start(options.Start)
 	}
 	if options.Callback != nil {
-		c.settings.Callback = func(r search.Record) bool { return options.Callback(c.iteration(r)) }
+		c.settings.Callback = func(r solve.Record) bool { return options.Callback(c.iteration(r)) }
 	}
 	c.interrupt.watch(c.settings.Stop)
 	return c, nil
@@ -107,8 +112,8 @@ func (c *call) close() { c.interrupt.forget(c.settings.Stop) }
 
 // publicError gives an error of the search its public type.
 func (c *call) publicError(err error) error {
-	var tooLarge *search.TooLarge
-	var inapplicable *search.Inapplicable
+	var tooLarge *solve.TooLarge
+	var inapplicable *solve.Inapplicable
 	switch {
 	case errors.As(err, &tooLarge):
 		return &MemoryError{wholeBytes(tooLarge.Bytes), c.budget.limit, tooLarge.Task, Method(tooLarge.Alternative)}

@@ -23,6 +23,9 @@ const (
 	Projection Method = "projection"
 )
 
+// NoNoise is the value of Options.Noise that takes all data literally.
+const NoNoise = -1.0
+
 // Options control a solve. The zero value of each field is its default.
 type Options struct {
 	// Method defaults to Auto. A named method is the one that runs; if it does
@@ -46,6 +49,9 @@ type Options struct {
 	// Start is an earlier Result of a problem with the same blocks and as many constraints, by any method.
 	// It changes the time, never the meaning of the answer. It is only read, so solves may share it.
 	Start *Result
+	// Noise is the relative size below which data count as rounding noise, and so as zero.
+	// Default 1e-14. NoNoise takes the data literally.
+	Noise float64
 }
 
 // Interrupt stops the solves that hold it, with status Stopped. The zero value is ready for use.

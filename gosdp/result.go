@@ -82,6 +82,9 @@ type Result struct {
 	Factorizations, Refinements int
 	// State speeds up a solve that has this Result as its Start. Set it to nil to free its memory.
 	State *State
+	// Proved says that the cones were tested by factorisation. It is false where an S was too
+	// large to factor and Lanczos's method tested it, and where a stop left no time for the test.
+	Proved bool
 }
 
 // InputError reports a problem or an option that is not valid.

@@ -9,7 +9,7 @@ import (
 	"gosdp/gosdp/internal/hermitian"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/psd"
-	"gosdp/gosdp/internal/search"
+	"gosdp/gosdp/internal/solve"
 )
 
 // Solve solves a problem. An Optimal or infeasible status has been verified on
@@ -22,7 +22,7 @@ func Solve(p *Problem, options Options) (result *Result, err error) {
 		return nil, err
 	}
 	defer c.close()
-	outcome, err := search.Solve(c.problem, c.settings)
+	outcome, err := solve.Solve(c.problem, c.settings)
 	if err != nil {
 		return nil, c.publicError(err)
 	}
@@ -35,7 +35,7 @@ func Solve(p *Problem, options Options) (result *Result, err error) {
 // products, then "+avx512" or "+avx2" where this module's assembly runs. With neither it is "gonum".
 func Backend() string { return dense.Backend() }
 
-func (c *call) iteration(r search.Record) Iteration {
+func (c *call) iteration(r solve.Record) Iteration {
 	return Iteration{
 		Number: r.Number, PrimalObjective: c.sign * r.Primal, DualObjective: c.sign * r.Dual,
 		PrimalInfeasibility: r.PrimalInfeasibility, DualInfeasibility: r.DualInfeasibility, Gap: r.Gap,
@@ -44,11 +44,11 @@ func (c *call) iteration(r search.Record) Iteration {
 }
 
 // result gives an outcome the caller's signs, and scales a ray to an objective of one.
-func (c *call) result(o *search.Outcome) *Result {
+func (c *call) result(o *solve.Outcome) *Result {
 	r := &Result{
 		Status: Status(o.Status), Message: o.Message, Method: Method(o.Method), Backend: Backend(),
 		PrimalObjective: c.sign * o.Primal, DualObjective: c.sign * o.Dual, Errors: append([]float64(nil), o.Errors[:]...),
-		Iterations: len(o.History), History: make([]Iteration, len(o.History)), State: &State{o.State},
+		Iterations: len(o.History), History: make([]Iteration, len(o.History)), State: &State{o.State}, Proved: o.Proved,
 	}
 	for k, record := range o.History {
 		r.History[k] = c.iteration(record)

@@ -4,13 +4,13 @@ import (
 	"gosdp/gosdp/internal/hermitian"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/psd"
-	"gosdp/gosdp/internal/search"
+	"gosdp/gosdp/internal/solve"
 )
 
 // State is what a solve leaves, beside X and y, for one that starts from its Result: its
 // orderings, its units, and where its method had got to. It is safe for concurrent use.
 // The zero value holds nothing.
-type State struct{ inner search.State }
+type State struct{ inner solve.State }
 
 // Bytes is about the memory that the state holds.
 func (s *State) Bytes() int64 { return int64(s.inner.Bytes()) }
@@ -21,7 +21,7 @@ func (s *State) MarshalBinary() ([]byte, error) { return s.inner.Encode(), nil }
 
 // UnmarshalBinary reads what MarshalBinary wrote, and returns an *InputError for anything else.
 func (s *State) UnmarshalBinary(data []byte) error {
-	inner, err := search.DecodeState(data)
+	inner, err := solve.DecodeState(data)
 	if err != nil {
 		return &InputError{err.Error()}
 	}
@@ -57,8 +57,8 @@ func (p *Problem) checkStart(start *Result) error {
 }
 
 // start gives a checked result the terms of the search. A certificate is no point to start from.
-func (c *call) start(given *Result) search.Start {
-	var start search.Start
+func (c *call) start(given *Result) solve.Start {
+	var start solve.Start
 	if given.State != nil {
 		start.State = &given.State.inner
 	}

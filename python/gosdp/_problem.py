@@ -83,6 +83,7 @@ class Problem(Tabulated, Versioned):
         progress: bool | None = None,
         callback: Callable[[Iteration], object] | None = None,
         start: Result | None = None,
+        noise: float = 1e-14,
         **unknown: NoReturn,
     ) -> Result:
         """Solve, and check the answer on the data as they were given.
@@ -101,6 +102,8 @@ class Problem(Tabulated, Versioned):
                 true, and an exception that it raises reaches the caller.
             start: an earlier result of a problem with the same blocks and as many constraints, by
                 any method. It changes the time, never the meaning of the answer.
+            noise: the relative size below which data count as rounding noise, and so as zero.
+                With 0 they are taken literally.
 
         Raises:
             ValueError: if a named method does not apply to the problem, or the start is of
@@ -111,6 +114,7 @@ class Problem(Tabulated, Versioned):
         options = checked_options(
             method,
             tol=tol,
+            noise=noise,
             max_iterations=max_iterations,
             time_limit=time_limit,
             memory_limit=memory_limit,

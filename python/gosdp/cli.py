@@ -33,7 +33,7 @@ _EXIT_CODES = {
     "not enough memory": 9,
     "interrupted": 130,
 }
-_LIMITS = ("tol", "max_iterations", "time_limit", "memory_limit", "threads")
+_LIMITS = ("tol", "noise", "max_iterations", "time_limit", "memory_limit", "threads")
 _JSON_FORMAT = 1
 _MOST_SOLUTION_LINES = 10**8  # about 3 GB
 _LINES_AT_ONCE = 1 << 16
@@ -99,6 +99,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     option("--method", choices=METHODS, help="default: auto, by predicted cost (see analyze)")
     option("--tol", type=float, help="the bound on all six DIMACS errors (default: 1e-7)")
+    option(
+        "--noise",
+        type=float,
+        help="the relative size below which data count as rounding noise; 0 takes them literally "
+        "(default: 1e-14)",
+    )
+    # They were short for --no-progress before --noise began with the same letters.
+    option(
+        "--n", "--no", dest="progress", action="store_const", const=False, help=argparse.SUPPRESS
+    )
     option("--max-iterations", type=int, metavar="N", help="default: 200")
     option("--time-limit", type=float, metavar="SECONDS", help="default: none")
     option("-o", "--solution", type=Path, metavar="OUT", help="write y, S and X in CSDP's format")
@@ -163,7 +173,7 @@ def _solve(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
             _write_solution(out, result, arguments.partial)
     if arguments.json:
         names = "status message primal_objective dual_objective iterations method backend seconds"
-        names += " timings factorizations refinements"
+        names += " timings factorizations refinements proved"
         fields = {name: getattr(result, name) for name in names.split()}
         _print_json(fields | {"errors": result.errors.tolist()})
     elif not arguments.verbose:  # which has printed both

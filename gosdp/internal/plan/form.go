@@ -11,7 +11,7 @@ import (
 	"gosdp/gosdp/internal/rewrite/parallel"
 	"gosdp/gosdp/internal/rewrite/presolve"
 	"gosdp/gosdp/internal/rewrite/rankone"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 // Form is a problem as some rewrites leave it.
@@ -99,9 +99,9 @@ func (f *Form) withInterior(tol float64, keepRows, keepFaces bool) (*Form, *mode
 }
 
 // Hints returns what the verification of the original problem can reuse.
-func (f *Form) Hints() verify.Hints {
+func (f *Form) Hints() verdict.Hints {
 	if len(f.Chain) == 0 {
-		return verify.Hints{Trees: f.Trees}
+		return verdict.Hints{Trees: f.Trees}
 	}
-	return verify.Hints{Factored: f.Factored}
+	return verdict.Hints{Factored: f.Factored}
 }

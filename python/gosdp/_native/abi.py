@@ -67,6 +67,7 @@ ITERATION = _record(
     seconds="f8",
 )
 OBJECTIVE = -1
+NO_NOISE = -1.0
 
 Callback = ctypes.CFUNCTYPE(ctypes.c_int, c_void_p, c_void_p)
 
@@ -105,6 +106,7 @@ class COptions(_Sized):
         ("interrupt", c_uint64),
         ("remaining", POINTER(c_double)),
         ("start", c_uint64),
+        ("noise", c_double),
     ]
 
 
@@ -126,6 +128,7 @@ class CSummary(_Sized):
         ("phase_seconds", POINTER(c_double)),
         ("factorizations", c_int64),
         ("refinements", c_int64),
+        ("proved", c_int64),
     ]
 
 

@@ -12,6 +12,7 @@ from .dispatch import Control
 # The one list on this side. The command and CVXPY need it before the library may be loaded.
 METHODS = ("auto", "dense", "conversion", "completion", "lowrank", "projection")
 _LARGEST = 2**62
+_DEFAULT_NOISE = 1e-14
 # Go reads 0 as the default, which here is None.
 _LIMITS = {
     "tol": float,
@@ -21,7 +22,7 @@ _LIMITS = {
     "threads": int,
 }
 
-OPTIONS = ("method", *_LIMITS, "verbose", "progress", "callback", "start")
+OPTIONS = ("method", *_LIMITS, "noise", "verbose", "progress", "callback", "start")
 # Our nearest option, for those of SCS, Clarabel and the other solvers that CVXPY users know.
 _COUNTERPARTS = {
     "time_limit": r"time|secs",
@@ -47,17 +48,17 @@ def reject_unknown(names: Iterable[str]) -> None:
             )
 
 
-def checked_options(method: str = "auto", **limits: Any) -> dict[str, Any]:
+def checked_options(method: str = "auto", noise: Any = None, **limits: Any) -> dict[str, Any]:
     """The fields of gosdp_options."""
     if method not in METHODS:
         raise ValueError(f"method is {method!r}, and must be one of {', '.join(METHODS)}")
     fields: dict[str, Any] = {"method": method.encode()}
+    if noise is not None:
+        fields["noise"] = checked_noise(noise) or abi.NO_NOISE
     for name, value in limits.items():
         if value is None:
             continue
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-        if not float(value) > 0:
+        if not _number(name, value) > 0:
             raise ValueError(f"{name} is {value}, and must be positive")
         if name == "tol" and float(value) >= 1:
             raise ValueError(f"tol is {value}, and must be below 1")
@@ -66,6 +67,21 @@ def checked_options(method: str = "auto", **limits: Any) -> dict[str, Any]:
             raise ValueError(f"{name} is {value}, and must be a whole number")
         fields[name] = _LIMITS[name](bounded) or 1
     return fields
+
+
+def checked_noise(noise: Any) -> float:
+    """The option `noise` as a number, where None stands for the default."""
+    if noise is None:
+        return _DEFAULT_NOISE
+    if not 0 <= _number("noise", noise) < 1:
+        raise ValueError(f"noise is {noise}, and must be at least 0 and below 1")
+    return float(noise)
+
+
+def _number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    return float(value)
 
 
 def options_struct(fields: dict[str, Any], control: Control) -> abi.COptions:

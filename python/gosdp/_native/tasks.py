@@ -60,6 +60,7 @@ def _collect(result: abi.Handle, data: ProblemData) -> Answer:
     abi.call("gosdp_result_summary", result, summary)
     fields = {name: getattr(summary, name).decode(errors="replace") for name in TEXTS}
     fields |= {name: getattr(summary, name) for name in FIGURES}
+    fields["proved"] = bool(summary.proved)
     fields["errors"] = np.array(summary.errors[:])
     phases = summary.phase_names.decode().split("\n")
     fields["timings"] = dict(zip(phases, summary.phase_seconds[: summary.phase_count], strict=True))

@@ -66,6 +66,8 @@ class Result(Tabulated, Versioned):
             "numerical_error".
         message: why the solve stopped and, if it fell short, what to try.
         errors: the six DIMACS measures, on the data as they were given.
+        proved: whether the cones were tested by factorisation. It is False where an S was too
+            large to factor and Lanczos's method tested it, and where a stop left no time to test.
         method: the one that ran.
         backend: the dense kernels that ran.
         timings: seconds by phase, which add up to `seconds`. The phases depend on the method.
@@ -79,6 +81,7 @@ class Result(Tabulated, Versioned):
     dual_objective: float
     y: NDArray[np.float64]
     errors: NDArray[np.float64]
+    proved: bool
     iterations: int
     method: str
     backend: str
@@ -163,7 +166,7 @@ class Result(Tabulated, Versioned):
         return [Table(rows)]
 
     def _state(self) -> dict[str, Any]:
-        names = (*TEXTS, *FIGURES, "errors", "y", "timings", "blocks")
+        names = (*TEXTS, *FIGURES, "errors", "proved", "y", "timings", "blocks")
         answer = vars(self).get("_answer")  # an unpickled result has none
         return {name: getattr(self, name) for name in names} | {
             "history": [tuple(iteration) for iteration in self.history],
@@ -174,3 +177,5 @@ class Result(Tabulated, Versioned):
         self.timings, self.factorizations, self.refinements = {}, 0, 0  # which format 1 lacks
         vars(self).update({name: value for name, value in state.items() if name != "version"})
         self.history = [Iteration(*row) for row in state["history"]]
+        if "proved" not in state:  # Earlier releases said it only in the message.
+            self.proved = "Lanczos" not in self.message and not np.isnan(self.errors[3])

@@ -11,7 +11,7 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 const tol = 1e-7
@@ -22,7 +22,7 @@ type judge struct {
 	records  int
 	limit    int
 	accepted *model.Solution
-	report   verify.Report
+	report   verdict.Report
 }
 
 func (j *judge) Observe(engine.Progress) bool {
@@ -31,7 +31,7 @@ func (j *judge) Observe(engine.Progress) bool {
 }
 
 func (j *judge) Offer(s *model.Solution) engine.Verdict {
-	j.report = verify.New(j.problem, verify.Hints{}, tol).Check(par.Serial(), s, nil)
+	j.report = verdict.New(j.problem, verdict.Hints{}, tol).Check(par.Serial(), s, nil)
 	if j.report.Within(tol) {
 		j.accepted = s
 	}
@@ -332,10 +332,10 @@ func TestAStopLeavesABestPoint(t *testing.T) {
 	p := randomTheta(20)
 	s := newRun(t, par.New(1, &stop), p, named(), goal(math.Inf(1)))
 	s.Run(&judge{problem: p, limit: 8})
-	before := verify.New(p, verify.Hints{}, tol).Check(par.Serial(), s.Best(), nil)
+	before := verdict.New(p, verdict.Hints{}, tol).Check(par.Serial(), s.Best(), nil)
 	stop.Store(true)
 	reason := s.Run(&judge{problem: p})
-	after := verify.New(p, verify.Hints{}, tol).Check(par.Serial(), s.Best(), nil)
+	after := verdict.New(p, verdict.Hints{}, tol).Check(par.Serial(), s.Best(), nil)
 	if reason != engine.Halted || math.Abs(after.Primal-before.Primal) > 1e-9 || !(after.Plain() < 0.1) {
 		t.Errorf("reason %d, with %+v for %+v", reason, after, before)
 	}

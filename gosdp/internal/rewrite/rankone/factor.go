@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gosdp/gosdp/internal/model"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 	// 16. Sparser matrices, such as arrows, are better left to the pattern.
 	mostSparsity = 18
 	// entryTolerance is the error allowed in entry (i, j), over magnitude[i]·magnitude[j].
-	entryTolerance = verify.FactoredTolerance
+	entryTolerance = verdict.FactoredTolerance
 	// largestPivot leaves room for the sums of terms below overflow.
 	largestPivot = 1e300
 )

@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"gosdp/gosdp/internal/engine"

@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"math"
@@ -88,22 +88,22 @@ func (r *referee) judge(inner *model.Solution, onlyDefinite bool) engine.Verdict
 	if r.team.Stopped() || onlyDefinite && a.report.Errors[3] != 0 {
 		return refusal
 	}
-	verdict := engine.Verdict{Accepted: a.report.Within(r.Tol), Excess: a.report.Excess(r.Tol)}
-	if a.meets(r.Tol) && !verdict.Accepted {
+	reply := engine.Verdict{Accepted: a.report.Within(r.Tol), Excess: a.report.Excess(r.Tol)}
+	if a.meets(r.Tol) && !reply.Accepted {
 		r.excused++
-		verdict.Accepted = r.excused > mostExcused
+		reply.Accepted = r.excused > mostExcused
 	}
 	if !math.IsInf(a.plain, 1) {
 		r.keep(a)
 	}
 	if !r.solved() {
 		r.noteBoundsPressedBy(a)
-		verdict.Accepted = r.stillIdle != nil
+		reply.Accepted = r.stillIdle != nil
 	}
 	if !a.report.Ray {
-		r.countRefusal(verdict.Excess, max(a.doubt, leastDoubt))
+		r.countRefusal(reply.Excess, max(a.doubt, leastDoubt))
 	}
-	return verdict
+	return reply
 }
 
 // leastDoubt is how far below its unit an objective is pursued.

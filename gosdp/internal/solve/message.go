@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"fmt"
@@ -6,7 +6,7 @@ import (
 
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/ipm"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 // The sentences of a result's message.
@@ -56,9 +56,9 @@ func (s *search) shortfall(a *answer) string {
 	switch own := a.report.Own; {
 	case a.report.OwnExcess(s.Tol) <= max(a.plain/s.Tol, 1):
 		return text
-	case own.Rows >= max(own.Slack, own.Objective) || own.Rows > verify.OwnFactor*nearTolerance:
+	case own.Rows >= max(own.Slack, own.Objective) || own.Rows > verdict.OwnFactor*nearTolerance:
 		return text + fmt.Sprintf(" But constraint %d is off by %.1e of its own terms.", own.WorstRow, own.Rows)
-	case own.Slack >= own.Objective || own.Slack > verify.OwnFactor*nearTolerance:
+	case own.Slack >= own.Objective || own.Slack > verdict.OwnFactor*nearTolerance:
 		return text + fmt.Sprintf(" But S of block %d is outside its cone by %.1e of its own terms.", s.callersBlock(own.WorstBlock), own.Slack)
 	default:
 		return text + fmt.Sprintf(" But the gap and the residuals leave the objective in doubt by %.1e of itself.", own.Objective)

@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/ipm"
 	"gosdp/gosdp/internal/model"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 // Status says how a solve ended, in the words of the public package.
@@ -34,7 +34,9 @@ type Outcome struct {
 	// Primal and Dual are C•X and b'y.
 	Primal, Dual float64
 	// Errors are the DIMACS measures.
-	Errors  [6]float64
+	Errors [6]float64
+	// Proved says that all cones were tested, and none by Lanczos's method.
+	Proved  bool
 	Method  engine.Method
 	History []Record
 	Timings engine.Timings
@@ -51,7 +53,7 @@ func (s *search) defaultMethod() engine.Method {
 	return s.Method
 }
 
-// lateRayExcess is how much more than verify.RayTolerance a certificate may have
+// lateRayExcess is how much more than verdict.RayTolerance a certificate may have
 // once every run has ended, and none came near an optimum.
 const lateRayExcess = 100
 
@@ -65,7 +67,7 @@ func (s *search) outcome() *Outcome {
 	s.timings.Enter(engine.Planning)
 	a := s.best
 	if a == nil { // stopped before the first iterate
-		a = &answer{solution: &model.Solution{}, report: verify.Unmeasured(), plain: math.Inf(1), method: s.defaultMethod()}
+		a = &answer{solution: &model.Solution{}, report: verdict.Unmeasured(), plain: math.Inf(1), method: s.defaultMethod()}
 	}
 	if s.lateRayWillDo(a) {
 		a = s.bestRay
@@ -74,6 +76,7 @@ func (s *search) outcome() *Outcome {
 	return &Outcome{
 		Status: status, Message: message + s.notes, Solution: a.solution,
 		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
+		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[3]),
 		Method: a.method, History: s.history, Timings: s.timings, Bytes: s.bytes, State: s.state(a.solution.Claim),
 	}
 }

@@ -1,6 +1,6 @@
-// Package search is one solve: it runs the planner's choice under a referee,
+// Package solve is one solve: it runs the planner's choice under a referee,
 // tries what else may work if that falls short, and gives the verdict.
-package search
+package solve
 
 import (
 	"fmt"
@@ -11,7 +11,7 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/rewrite/idle"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 // Solve solves a minimisation. The error is a *TooLarge or an *Inapplicable; a
@@ -204,7 +204,7 @@ func (s *search) auto() *plan.Candidate {
 func (s *search) choose() (*plan.Candidate, error) {
 	c, refusal := s.candidate()
 	if certificate := s.planner.Certificate; certificate != nil {
-		a := s.newExaminer(s.frame, s.defaultMethod(), verify.Hints{}).examine(s.team, certificate, true)
+		a := s.newExaminer(s.frame, s.defaultMethod(), verdict.Hints{}).examine(s.team, certificate, true)
 		s.keep(a)
 		s.noteBoundsPressedBy(a)
 		if s.over() {

@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"sync/atomic"
@@ -18,6 +18,8 @@ type Settings struct {
 	Tol           float64
 	MaxIterations int
 	Threads       int
+	// Noise is the relative size below which data count as rounding noise. Zero takes them literally.
+	Noise float64
 	// TimeLimit is in seconds from Began, and may be infinite.
 	TimeLimit float64
 	Began     time.Time

@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"iter"
@@ -123,7 +123,7 @@ func (f *frame) objectiveExponent() int {
 	return f.units.Objective
 }
 
-// axisUnits is verify.Hints.AxisUnits for the caller's problem.
+// axisUnits is verdict.Hints.AxisUnits for the caller's problem.
 func (f *frame) axisUnits(p *model.Problem) []float64 {
 	if f.units.Uniform {
 		return nil

@@ -1,6 +1,6 @@
-// Package verify measures a solution on the data of a problem. It trusts
+// Package verdict measures a solution on the data of a problem. It trusts
 // nothing but X and y: S is rebuilt, and cones are tested by factorisation.
-package verify
+package verdict
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package search
+package solve
 
 import (
 	"cmp"
@@ -9,13 +9,13 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/rewrite/primal"
-	"gosdp/gosdp/internal/verify"
+	"gosdp/gosdp/internal/verdict"
 )
 
 // answer is a solution of the caller's problem, with its errors there.
 type answer struct {
 	solution *model.Solution
-	report   verify.Report
+	report   verdict.Report
 	// plain is the largest DIMACS error, with those that the caller's units amplify taken in the frame's.
 	plain float64
 	// doubt is that of the objective, over the unit that the data give it.
@@ -68,18 +68,18 @@ type examiner struct {
 	*job
 	frame     *frame
 	method    engine.Method
-	checker   *verify.Checker
-	inFrame   *verify.Checker // nil where the frame amplifies nothing
+	checker   *verdict.Checker
+	inFrame   *verdict.Checker // nil where the frame amplifies nothing
 	amplified [6]bool
 	unit      float64 // the objectiveUnit, once it is known
 }
 
 // newExaminer takes the hints that hold for the problem of the frame.
-func (j *job) newExaminer(f *frame, method engine.Method, hints verify.Hints) *examiner {
+func (j *job) newExaminer(f *frame, method engine.Method, hints verdict.Hints) *examiner {
 	hints.Fits = j.Fits
 	e := &examiner{job: j, frame: f, method: method}
 	if f.units != nil {
-		e.inFrame = verify.New(f.framed, hints, j.Tol)
+		e.inFrame = verdict.New(f.framed, hints, j.Tol)
 		rows, x, s := f.units.Amplification()
 		ofB, ofC := leastAmplification*(1+dense.MaxAbs(j.problem.B)), leastAmplification*(1+j.problem.LargestCost())
 		e.amplified = [6]bool{rows >= ofB, x >= ofB, s >= ofC, s >= ofC}
@@ -89,7 +89,7 @@ func (j *job) newExaminer(f *frame, method engine.Method, hints verify.Hints) *e
 	if f.dropped != nil {
 		hints.Trees, hints.Factored = nil, nil
 	}
-	e.checker = verify.New(j.problem, hints, j.Tol)
+	e.checker = verdict.New(j.problem, hints, j.Tol)
 	return e
 }
 
@@ -118,7 +118,7 @@ func (e *examiner) undo(t *par.Team, inFrame *model.Solution) *model.Solution {
 
 func (e *examiner) measure(t *par.Team, solution, inFrame *model.Solution, thorough bool) *answer {
 	a := &answer{solution: solution, method: e.method}
-	promising := func(r verify.Report) bool {
+	promising := func(r verdict.Report) bool {
 		return thorough || r.OwnExcess(e.Tol) <= 1 && (e.amplified[0] || r.Errors[0] <= e.Tol) && e.gapError(r) <= e.Tol
 	}
 	a.report = e.checker.Check(t, a.solution, promising)
@@ -130,11 +130,11 @@ func (e *examiner) measure(t *par.Team, solution, inFrame *model.Solution, thoro
 }
 
 // plainError is answer.plain.
-func (e *examiner) plainError(t *par.Team, r verify.Report, inFrame *model.Solution) float64 {
+func (e *examiner) plainError(t *par.Team, r verdict.Report, inFrame *model.Solution) float64 {
 	if r.Plain() <= e.Tol || math.IsInf(r.Plain(), 1) {
 		return r.Plain()
 	}
-	var other *verify.Report
+	var other *verdict.Report
 	plain := e.gapError(r)
 	for k, size := range r.Errors[:4] {
 		// A ray is scaled to an objective of one, so any change of units amplifies its errors.
@@ -155,7 +155,7 @@ func (e *examiner) plainError(t *par.Team, r verify.Report, inFrame *model.Solut
 
 // gapError is the larger of the last two DIMACS errors. At an optimum of zero
 // they are absolute, so there it is taken in the unit that the data give the objective, if that is far larger.
-func (e *examiner) gapError(r verify.Report) float64 {
+func (e *examiner) gapError(r verdict.Report) float64 {
 	gap := max(r.Errors[4], r.Errors[5])
 	if gap <= e.Tol || !r.Own.Zero {
 		return gap
