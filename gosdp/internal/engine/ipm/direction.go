@@ -8,10 +8,13 @@ import "gosdp/gosdp/internal/dense"
 //
 //	[[A H A', F], [F', 0]] (dy, z) = (r + A(X + H(R) - G), R on the free variables).
 //
-// Where the guards keep a part of r or of R, the rest of it stands in these equations.
+// Where the stepper keeps a part of r or of R, the rest of it stands in these equations.
 
-// prepare computes what the right-hand sides of predictor and corrector share.
-func (s *solver) prepare() {
+// keptResiduals are the parts of r and of R that a full step along a direction leaves.
+type keptResiduals struct{ primal, dual float64 }
+
+// prepareRightSides computes what the right-hand sides of predictor and corrector share.
+func (s *solver) prepareRightSides() {
 	// After a full dual step only this much of ‖S‖ is left of R, and H(R) can be saved.
 	// After a refusal it may still count, beside the small entries of S.
 	const rounding = 2e-15
@@ -35,14 +38,14 @@ func (s *solver) prepare() {
 // solveDual finds dy and dS, and dX on the free variables.
 func (s *solver) solveDual(mu, weight float64) {
 	t, b := s.team, s.blocks
-	dense.Combine(t, s.dy, 1, s.rhsOfX, 1-s.guards.keptDual, s.rhsOfR)
-	dense.Axpy(1-s.guards.keptPrimal, s.primalResidual, s.dy[:len(s.y)])
+	dense.Combine(t, s.dy, 1, s.rhsOfX, 1-s.kept.dual, s.rhsOfR)
+	dense.Axpy(1-s.kept.primal, s.primalResidual, s.dy[:len(s.y)])
 	if mu != 0 || weight != 0 {
 		dense.Combine(t, s.work, mu, s.Inverse, -weight, s.Second)
 		b.addProduct(t, s.dy, -1, s.work)
 	}
 	s.system.Solve(t, s.dy, s.solveTolerance())
-	dense.Combine(t, s.DS, 1-s.guards.keptDual, s.dualResidual, 0, s.dualResidual)
+	dense.Combine(t, s.DS, 1-s.kept.dual, s.dualResidual, 0, s.dualResidual)
 	b.subtractAdjoint(t, s.DS, s.dy)
 	s.freeDirection(s.DX[b.freeStart:], s.dy, s.DS)
 }

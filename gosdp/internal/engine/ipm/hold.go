@@ -9,10 +9,7 @@ import (
 )
 
 // guards say how much of r and of R a step leaves, so that neither side drifts out.
-type guards struct {
-	primal, dual         drift.Guard
-	keptPrimal, keptDual float64 // by the direction in hand
-}
+type guards struct{ primal, dual drift.Guard }
 
 func newGuards() guards {
 	return guards{primal: drift.NewGuard(false), dual: drift.NewGuard(false)}
@@ -25,7 +22,7 @@ func HoldingResiduals(plan *engine.Plan, guard drift.Guard) *engine.Plan {
 	holding.NewSolver = func(goal engine.Goal) engine.Solver {
 		run := plan.NewSolver(goal)
 		if s, isOurs := run.(*solver); isOurs {
-			s.guards = guards{primal: guard, dual: guard}
+			s.stepper = &pathFollowing{s, guards{primal: guard, dual: guard}}
 		}
 		return run
 	}
@@ -33,7 +30,7 @@ func HoldingResiduals(plan *engine.Plan, guard drift.Guard) *engine.Plan {
 }
 
 // watchDrift shows the measured iterate to the guards.
-func (s *solver) watchDrift() {
+func (s *pathFollowing) watchDrift() {
 	at := drift.Iterate{
 		Mu: s.complementarity / max(s.blocks.degree, 1), FirstMu: s.start.X * s.start.S,
 		Complementarity: s.complementarity, Gap: s.now.Gap,
@@ -44,8 +41,7 @@ func (s *solver) watchDrift() {
 	s.guards.dual.Observe(at)
 }
 
-// aimAt sets what a direction towards σ·μ leaves of the residuals. For σ = 0 that is nothing.
-func (g *guards) aimAt(sigma float64) {
-	g.keptPrimal = g.primal.Kept(sigma)
-	g.keptDual = g.dual.Kept(sigma)
+// kept returns what a direction towards σ·μ leaves of the residuals. For σ = 0 that is nothing.
+func (g *guards) kept(sigma float64) keptResiduals {
+	return keptResiduals{g.primal.Kept(sigma), g.dual.Kept(sigma)}
 }

@@ -20,6 +20,7 @@ type solver struct {
 	byBlock   []cone.Cone // nil for a free block
 	blocks    *blocks
 	system    linear.System
+	stepper   stepper
 	goal      engine.Goal
 	centrings int     // the steps at constant μ that are still to end the run
 	seconds   float64 // that the plan expects the run to take
@@ -33,6 +34,7 @@ type solver struct {
 	// In the system's order: dy and the free unknowns, a right-hand side, the parts
 	// of it that come from X and from R, and the scale of each equation.
 	dy, rhs, rhsOfX, rhsOfR, weights []float64
+	kept                             keptResiduals // by the direction in hand
 
 	rowNorms               []float64
 	primalScale, dualScale float64 // 1 + max|b| and 1 + max|C|
@@ -45,7 +47,6 @@ type solver struct {
 	savedY          []float64
 	savedFree       []float64
 
-	guards  guards
 	refused bool      // a point within the goal's tolerance has been
 	rayAims rayErrors // the errors at which y and X are offered as rays
 
@@ -105,7 +106,7 @@ func newSolver(t *par.Team, p *model.Problem, cones []cone.Cone, start firstIter
 		s.weights[k] = 1 / start.S
 	}
 	s.best.Gap = math.Inf(1)
-	s.guards = newGuards()
+	s.stepper = &pathFollowing{s, newGuards()}
 	s.reset()
 	s.save()
 	return s

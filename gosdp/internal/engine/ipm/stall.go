@@ -21,12 +21,13 @@ type stallWatch struct {
 	// The least values so far of the errors as a point and as each ray,
 	// and of the two infeasibilities and X•S.
 	errors, measures [3]float64
+	merit            float64 // the stepper's
 	idle             int
 }
 
 func newStallWatch() stallWatch {
 	none := [3]float64{math.MaxFloat64, math.MaxFloat64, math.MaxFloat64}
-	return stallWatch{errors: none, measures: none}
+	return stallWatch{errors: none, measures: none, merit: math.MaxFloat64}
 }
 
 // stalled takes note of an iterate, and reports whether the run should end.
@@ -49,6 +50,9 @@ func (w *stallWatch) stalled(s *solver, rays rayErrors) bool {
 		if lower(&w.measures[k], v) && far && v > settled*s.tol {
 			w.idle = 0
 		}
+	}
+	if lower(&w.merit, s.stepper.merit()) {
+		w.idle = 0
 	}
 	return w.idle > patience
 }

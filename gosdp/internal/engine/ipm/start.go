@@ -68,8 +68,7 @@ func (s *solver) reset() {
 
 // enlargeStart moves the start further inside the cones, unless the first predictor
 // already reaches feasibility. X and S grow alike, so the system stays the same. It reports whether it could.
-func (s *solver) enlargeStart() bool {
-	s.atStart = false
+func (s *pathFollowing) enlargeStart() bool {
 	if s.warm.started {
 		s.reviewWaypoint()
 		return s.unblock()
@@ -83,7 +82,7 @@ func (s *solver) enlargeStart() bool {
 	s.reset()
 	s.blocks.factor(s.team)
 	s.measure()
-	s.prepare()
-	s.predict()
+	s.prepareRightSides()
+	s.findPredictor()
 	return true
 }

@@ -54,7 +54,7 @@ func TestDirectionSatisfiesTheNewtonEquations(t *testing.T) {
 	forIterates(t, func(t *testing.T, s *solver) {
 		team, b, free := s.team, s.blocks, s.blocks.freeStart
 		s.updateSystem(s.balance())
-		s.prepare()
+		s.prepareRightSides()
 		s.solveDual(mu, 0)
 		b.correct(team, mu, 0)
 

@@ -171,7 +171,7 @@ func (s *solver) adoptSizes() {
 
 // unblock moves the start further inside the cones while its predictor is blocked at once. The
 // steps would else stay short for longer than a cold run takes. It reports whether it could.
-func (s *solver) unblock() bool {
+func (s *pathFollowing) unblock() bool {
 	const (
 		blockedStep = 0.07
 		// The shares of the usual start that are tried, each for a factorisation.
@@ -195,8 +195,8 @@ func (s *solver) unblock() bool {
 		if !s.updateSystem(s.start.balance()) {
 			return false
 		}
-		s.prepare()
-		s.predict()
+		s.prepareRightSides()
+		s.findPredictor()
 	}
 	return true
 }
