@@ -19,6 +19,8 @@ type Curved interface {
 	Pull(out []float64)
 	// Excess returns what a value of the block's X•S has beyond that at the optimum, and so owes to μ.
 	Excess(product float64) float64
+	// SetTauStep gives the dτ of the directions that follow, in a homogeneous embedding at τ = 1.
+	SetTauStep(dTau float64)
 }
 
 // quadratic is the whole space with the cost ‖x‖²/2. Its optimum has x = -s, so H = I and the pull is -s.
@@ -72,6 +74,9 @@ func (c *quadratic) Pull(out []float64) {
 
 func (c *quadratic) Excess(float64) float64 { return 0 }
 
+// SetTauStep has nothing to do, since x = -s is homogeneous as it stands.
+func (c *quadratic) SetTauStep(float64) {}
+
 // origin is the cone of x = 0, with any s, so that H = 0. It is what a ray sees of a Quadratic block.
 type origin struct {
 	vector
@@ -99,6 +104,7 @@ type logDet struct {
 	determined
 	block *model.Block
 	v     Vectors
+	dTau  float64
 }
 
 // determined is the cone of a PSD block, outside a pack.
@@ -130,8 +136,11 @@ func (c *logDet) Start(v Vectors, x, s float64) {
 func (c *logDet) Predict(t *par.Team) { c.Correct(t, 0, 0) }
 
 func (c *logDet) Correct(t *par.Team, mu, _ float64) {
-	c.determined.Correct(t, c.block.LogDet+mu, 0)
+	c.determined.Correct(t, c.block.LogDet*(1+2*c.dTau)+mu, 0)
 }
+
+// SetTauStep lets Correct linearise the homogeneous form of the central path, XS = (wτ² + μ)I.
+func (c *logDet) SetTauStep(dTau float64) { c.dTau = dTau }
 
 func (c *logDet) Costs(t *par.Team) (primal, dual float64) {
 	ofX, ofS := c.logDets(t)

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"gosdp/gosdp/internal/cone"
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/linear"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/operator"
@@ -145,6 +146,14 @@ func (b *blocks) refine(t *par.Team, d []float64) {
 
 func (b *blocks) move(t *par.Team, alpha float64) {
 	par.Up(t, b.schedule, call{blocks: b, alpha: alpha}, func(c call, t *par.Team, k int) { c.cones[k].Move(t, c.alpha) })
+}
+
+// scale multiplies X by a positive factor. x is its sample.
+func (b *blocks) scale(t *par.Team, x []float64, factor float64) {
+	par.Up(t, b.schedule, call{blocks: b, out: x, alpha: factor}, func(c call, t *par.Team, k int) {
+		cone.ScaleX(t, c.cones[k], c.part(c.out, k), c.alpha)
+	})
+	dense.Scale(factor, x[b.freeStart:])
 }
 
 // maxSteps passes the bound from cone to cone within a task, so that most small

@@ -58,6 +58,16 @@ func (c *curvature) tie(steps cone.Steps) cone.Steps {
 	return steps
 }
 
+// setTauStep sets the dτ of the direction in hand.
+func (s *solver) setTauStep(dTau float64) {
+	s.dTau = dTau
+	for _, curved := range s.curvature.cones {
+		if curved != nil {
+			curved.SetTauStep(dTau)
+		}
+	}
+}
+
 // measureCosts adds the terms to the objectives. It counts as a block's complementarity its
 // excess or, if that is larger, its share of the gap, which shows how far it is off the central path.
 func (s *solver) measureCosts() {

@@ -17,7 +17,7 @@ func (s *solver) directionError() float64 {
 	tol := max(s.tol, deepest*s.goal.Tol)
 	m, free := len(s.y), s.blocks.freeStart
 	primal, dual := s.rhs[:m], s.rhs[m:]
-	dense.Combine(s.team, primal, 1-s.kept.primal, s.primalResidual, 0, s.primalResidual)
+	dense.Combine(s.team, primal, 1-s.kept.primal, s.primalResidual, s.dTau, s.problem.B)
 	s.blocks.addProduct(s.team, primal, -1, s.DX)
 	copy(dual, s.DS[free:])
 	inPrimal := dense.Norm(primal) / s.primalScale / max(s.now.PrimalInfeasibility, tol, s.leastResidual())

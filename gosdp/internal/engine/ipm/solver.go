@@ -35,6 +35,7 @@ type solver struct {
 	// of it that come from X and from R, and the scale of each equation.
 	dy, rhs, rhsOfX, rhsOfR, weights []float64
 	kept                             keptResiduals // by the direction in hand
+	dTau                             float64       // of that direction; zero outside the embedding
 
 	rowNorms               []float64
 	primalScale, dualScale float64 // 1 + max|b| and 1 + max|C|
