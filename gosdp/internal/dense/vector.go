@@ -69,3 +69,9 @@ func Combine(t *par.Team, out []float64, alpha float64, x []float64, beta float6
 		combine(a.out[lo:hi], a.alpha, a.x[lo:hi], a.beta, a.y[lo:hi])
 	})
 }
+
+// RoughLog2 is log₂|v| to within 0.09: the bits of a float, read as a number.
+func RoughLog2(v float64) float32 {
+	const mantissaBits, bias = 52, 1023
+	return float32(float64(math.Float64bits(math.Abs(v)))/(1<<mantissaBits) - bias)
+}

@@ -37,6 +37,14 @@ type Candidate struct {
 // Chain returns the rewrites that lead to the problem that the solver reports on.
 func (c *Candidate) Chain() rewrite.Chain { return slices.Concat(c.Form.Chain, c.Rewrites) }
 
+// With returns the candidate that runs another plan on the same form, or nil if there is no such plan.
+func (c *Candidate) With(p *engine.Plan) *Candidate {
+	if p == nil {
+		return nil
+	}
+	return &Candidate{p, c.Engine, c.Form}
+}
+
 // New returns a planner. fits says whether so much memory may be used.
 func New(t *par.Team, p *model.Problem, tol float64, fits func(bytes float64) bool) *Planner {
 	return &Planner{team: t, problem: p, tol: tol, fits: fits, sources: sourcesOf(p, t.Threads())}

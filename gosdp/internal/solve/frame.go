@@ -1,10 +1,6 @@
 package solve
 
 import (
-	"iter"
-	"math"
-	"slices"
-
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/plan"
@@ -66,31 +62,6 @@ func worthwhile(fitted *scale.Units, survey *scale.Survey) *scale.Units {
 	return fitted
 }
 
-// otherUnits yields the frames that differ from f in their units alone: with
-// those of A alone, with none, and with the usual fit. It leaves out those that would change little.
-func (j *job) otherUnits(f *frame) iter.Seq[*frame] {
-	return func(yield func(*frame) bool) {
-		p := j.problem
-		if f.dropped != nil {
-			p = f.dropped.Problem
-		}
-		survey := scale.NewSurvey(p)
-		tried := []*scale.Units{f.units}
-		offer := func(units *scale.Units) bool {
-			if slices.ContainsFunc(tried, units.Resembles) {
-				return true
-			}
-			tried = append(tried, units)
-			return yield(j.newFrame(f.idle, f.dropped, units))
-		}
-		fit := scale.NewFit(j.team, p, scale.Constants{})
-		fit.FollowData(j.team)
-		if offer(fit.Units(j.team)) && offer(survey.Uniform()) {
-			offer(fitUnits(j.team, p))
-		}
-	}
-}
-
 func (j *job) newFrame(bounds *idle.Bounds, dropped *rewrite.Step, units *scale.Units) *frame {
 	f := &frame{idle: bounds, dropped: dropped, framed: j.problem}
 	if dropped != nil {
@@ -121,18 +92,4 @@ func (f *frame) objectiveExponent() int {
 		return 0
 	}
 	return f.units.Objective
-}
-
-// axisUnits is verdict.Hints.AxisUnits for the caller's problem.
-func (f *frame) axisUnits(p *model.Problem) []float64 {
-	if f.units.Uniform {
-		return nil
-	}
-	units := make([]float64, p.Axes().Count())
-	if f.dropped == nil {
-		for i, exponent := range f.units.Axis {
-			units[i] = math.Ldexp(1, exponent)
-		}
-	}
-	return units
 }

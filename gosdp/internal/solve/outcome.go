@@ -46,59 +46,46 @@ type Outcome struct {
 }
 
 // defaultMethod is what a result names if no run was made.
-func (s *search) defaultMethod() engine.Method {
-	if s.Method == engine.Auto {
+func (d *driver) defaultMethod() engine.Method {
+	if d.Method == engine.Auto {
 		return ipm.Dense
 	}
-	return s.Method
+	return d.Method
 }
 
-// lateRayExcess is how much more than verdict.RayTolerance a certificate may have
-// once every run has ended, and none came near an optimum.
-const lateRayExcess = 100
-
-// lateRayWillDo reports whether the best ray that was refused is to be returned in place of the best point.
-func (s *search) lateRayWillDo(point *answer) bool {
-	ray := s.bestRay
-	return ray != nil && !s.over() && point.distance() > nearTolerance && ray.report.OwnExcess(s.Tol) <= lateRayExcess
-}
-
-func (s *search) outcome() *Outcome {
-	s.timings.Enter(engine.Planning)
-	a := s.best
+func (d *driver) outcome() *Outcome {
+	d.timings.Enter(engine.Planning)
+	a := d.best
 	if a == nil { // stopped before the first iterate
-		a = &answer{solution: &model.Solution{}, report: verdict.Unmeasured(), plain: math.Inf(1), method: s.defaultMethod()}
+		a = &answer{solution: &model.Solution{}, report: verdict.Unmeasured(), method: d.defaultMethod()}
 	}
-	if s.lateRayWillDo(a) {
-		a = s.bestRay
-	}
-	status, message := s.verdict(a)
+	status, message := d.status(a)
 	return &Outcome{
-		Status: status, Message: message + s.notes, Solution: a.solution,
+		Status: status, Message: message + d.notes, Solution: a.solution,
 		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
 		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[3]),
-		Method: a.method, History: s.history, Timings: s.timings, Bytes: s.bytes, State: s.state(a.solution.Claim),
+		Method: a.method, History: d.history, Timings: d.timings, Bytes: d.bytes, State: d.state(a.solution.Claim),
 	}
 }
 
-func (s *search) verdict(a *answer) (Status, string) {
+func (d *driver) status(a *answer) (Status, string) {
 	switch {
 	case a.solution.Claim == model.PrimalInfeasible:
-		return PrimalInfeasible, "No X satisfies the constraints; y is the certificate." + reach(a, "X") + s.remarks(a)
+		return PrimalInfeasible, "No X satisfies the constraints; y is the certificate." + reach(a, "X") + d.remarks(a)
 	case a.solution.Claim == model.DualInfeasible:
-		return DualInfeasible, "No y is feasible, so the objective is unbounded if any X is feasible; X is the certificate." + reach(a, "y") + s.remarks(a)
-	case a.meets(s.Tol):
-		return Optimal, s.optimality(a) + s.remarks(a)
-	case s.halt == IterationLimit:
-		return IterationLimit, fmt.Sprintf("The limit of %d iterations was reached. %s Raise the limit to go further.", s.MaxIterations, s.shortfall(a))
-	case s.halt == Stopped:
-		return Stopped, "The callback stopped the solve. " + s.shortfall(a)
-	case s.Interrupted():
-		return Stopped, "The solve was interrupted. " + s.shortfall(a)
-	case s.team.Stopped():
-		return TimeLimit, fmt.Sprintf("The limit of %g seconds was reached. %s Raise the limit to go further.", s.TimeLimit, s.shortfall(a))
-	case a.distance() <= nearTolerance:
-		return NearOptimal, fmt.Sprintf("%s before the errors were within %g. %s %s", ending(a), s.Tol, s.shortfall(a), s.advice(a))
+		return DualInfeasible, "No y is feasible, so the objective is unbounded if any X is feasible; X is the certificate." + reach(a, "y") + d.remarks(a)
+	case a.report.Accepted():
+		return Optimal, d.optimality(a) + d.remarks(a)
+	case d.halt == IterationLimit:
+		return IterationLimit, fmt.Sprintf("The limit of %d iterations was reached. %s Raise the limit to go further.", d.MaxIterations, d.shortfall(a))
+	case d.halt == Stopped:
+		return Stopped, "The callback stopped the solve. " + d.shortfall(a)
+	case d.Interrupted():
+		return Stopped, "The solve was interrupted. " + d.shortfall(a)
+	case d.team.Stopped():
+		return TimeLimit, fmt.Sprintf("The limit of %g seconds was reached. %s Raise the limit to go further.", d.TimeLimit, d.shortfall(a))
+	case a.within(nearTolerance, d.Tol):
+		return NearOptimal, fmt.Sprintf("%s before the errors were within %g. %s %s", ending(a), d.Tol, d.shortfall(a), d.advice(a))
 	}
-	return NumericalError, fmt.Sprintf("%s far from an optimum, and no certificate of infeasibility was found. %s %s", ending(a), s.shortfall(a), s.advice(a))
+	return NumericalError, fmt.Sprintf("%s far from an optimum, and no certificate of infeasibility was found. %s %s", ending(a), d.shortfall(a), d.advice(a))
 }

@@ -27,62 +27,62 @@ func (j *job) settled(units *scale.Units) *scale.Units {
 
 // startFor returns what the start offers to a candidate of the current frame. Each
 // part is offered to a method once, so that a poor start costs one run of it at most.
-func (s *search) startFor(c *plan.Candidate) (start engine.Start, offered bool) {
-	earlier := s.earlier()
-	if !s.stateOffered && earlier.method == c.Method && earlier.units == s.units && earlier.runPattern == s.runPattern(c) {
-		start.State, s.stateOffered = earlier.run, true
+func (d *driver) startFor(c *plan.Candidate) (start engine.Start, offered bool) {
+	earlier := d.earlier()
+	if !d.stateOffered && earlier.method == c.Method && earlier.units == d.units && earlier.runPattern == d.runPattern(c) {
+		start.State, d.stateOffered = earlier.run, true
 	}
-	isNew := start.State != nil || !slices.Contains(s.pointOffered, c.Method)
-	if s.Start.Point != nil && isNew && s.hasWayForward(c) {
-		s.pointOffered = append(s.pointOffered, c.Method)
+	isNew := start.State != nil || !slices.Contains(d.pointOffered, c.Method)
+	if d.Start.Point != nil && isNew && d.hasWayForward(c) {
+		d.pointOffered = append(d.pointOffered, c.Method)
 		start.Point = func() *model.Solution {
-			point := s.Start.Point
-			if s.units != nil {
-				point = s.units.Forward(s.team, s.problem, point)
+			point := d.Start.Point
+			if d.units != nil {
+				point = d.units.Forward(d.team, d.problem, point)
 			}
-			return c.Chain().Forward(s.team, point)
+			return c.Chain().Forward(d.team, point)
 		}
 	}
 	return start, start.State != nil || start.Point != nil
 }
 
-func (s *search) hasWayForward(c *plan.Candidate) bool {
-	return s.dropped == nil && c.Chain().HasWayForward()
+func (d *driver) hasWayForward(c *plan.Candidate) bool {
+	return d.dropped == nil && c.Chain().HasWayForward()
 }
 
 // runPattern is the fingerprint of the problem that a candidate reports on.
-func (s *search) runPattern(c *plan.Candidate) uint64 {
-	chain := append(s.chain(), c.Chain()...)
+func (d *driver) runPattern(c *plan.Candidate) uint64 {
+	chain := append(d.chain(), c.Chain()...)
 	if len(chain) == 0 {
-		return s.pattern
+		return d.pattern
 	}
 	return chain[len(chain)-1].Problem.Fingerprint()
 }
 
 // warm gives a solver the start, and reports whether it took it.
-func (s *search) warm(solver engine.Solver, c *plan.Candidate) bool {
+func (d *driver) warm(solver engine.Solver, c *plan.Candidate) bool {
 	warmable, isWarmable := solver.(engine.Warmable)
 	if !isWarmable {
 		return false
 	}
-	start, offered := s.startFor(c)
+	start, offered := d.startFor(c)
 	return offered && warmable.Warm(start)
 }
 
 // keepState takes what a run leaves, in place of that of any earlier run.
-func (s *search) keepState(solver engine.Solver, c *plan.Candidate) {
+func (d *driver) keepState(solver engine.Solver, c *plan.Candidate) {
 	warmable, isWarmable := solver.(engine.Warmable)
 	if !isWarmable {
 		return
 	}
-	s.left.run = warmable.Leave(s.hasWayForward(c))
-	s.left.method, s.left.units, s.left.runPattern = c.Method, s.units, s.runPattern(c)
+	d.left.run = warmable.Leave(d.hasWayForward(c))
+	d.left.method, d.left.units, d.left.runPattern = c.Method, d.units, d.runPattern(c)
 }
 
 // state completes what the solve leaves.
-func (s *search) state(claim model.Claim) State {
-	left := s.left
-	left.pattern, left.orders = s.pattern, s.team.Memo.Used
+func (d *driver) state(claim model.Claim) State {
+	left := d.left
+	left.pattern, left.orders = d.pattern, d.team.Memo.Used
 	if claim != model.Point { // the iterates have run off along the ray
 		left.run = nil
 	}

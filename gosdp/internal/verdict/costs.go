@@ -37,55 +37,6 @@ func (c *Checker) measureCosts(t *par.Team, s *model.Solution) (costs curvedCost
 	return costs
 }
 
-// leastSquareUnit is leastCostUnit for the Quadratic blocks. Where they have constants, those give the unit.
-func leastSquareUnit(t *par.Team, x *primalSide, y *dualSide) float64 {
-	least, constants := math.Inf(1), 0.0
-	lower := func(entry, significance float64) {
-		if unit := math.Abs(entry) / significance; unit > 0 {
-			least = min(least, unit*unit/2)
-		}
-	}
-	for k := range x.problem.Blocks {
-		b := &x.problem.Blocks[k]
-		if b.Cone != model.Quadratic {
-			continue
-		}
-		for _, e := range b.C {
-			constants += e.Value * e.Value / 2
-		}
-		for _, e := range b.A {
-			axis := x.axes.Of(k, e.Row)
-			lower(x.diagonal[axis], x.significance(t).axes[axis])
-			lower(e.Value*y.y[e.Constraint], y.significance(t).rows[e.Constraint])
-		}
-	}
-	if constants > 0 {
-		return zeroShare * constants
-	}
-	return least
-}
-
-// anchorLogDets makes each index of a block with a log det term matter, since neither X nor S can vanish there.
-func (c *Checker) anchorLogDets(g *ties) {
-	for k := range c.problem.Blocks {
-		for axis := c.axes[k]; axis < c.axes[k+1] && c.problem.Blocks[k].LogDet > 0; axis++ {
-			g.axes[axis] = 1
-		}
-	}
-}
-
-// vectorSlack returns weight·c - A'y.
-func vectorSlack(b *model.Block, weight float64, y []float64) []float64 {
-	s := make([]float64, b.Size)
-	for _, e := range b.C {
-		s[e.Row] = weight * e.Value
-	}
-	for _, e := range b.A {
-		s[e.Row] -= y[e.Constraint] * e.Value
-	}
-	return s
-}
-
 // logDetOfSlack returns log det S of a block, or -Inf if S is not positive definite.
 func (c *Checker) logDetOfSlack(t *par.Team, k int, y []float64) float64 {
 	b := &c.problem.Blocks[k]

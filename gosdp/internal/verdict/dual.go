@@ -2,175 +2,102 @@ package verdict
 
 import (
 	"math"
-	"slices"
 
-	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 )
 
-// dualSide is y, measured by S = weight·C - Σ y_p A_p. The size of an axis is the
-// sum of the magnitudes of the terms of its S_ii.
+// dualSide is y, measured by S = weight·C - Σ y_p A_p.
 type dualSide struct {
 	*Checker
 	weight float64
 	y      []float64
-
-	// Made when first needed, since most S are inside their cones.
-	size []float64
-	ties *ties
+	terms  []float64 // by axis: Σ|y_p A_p| on its diagonal
 }
 
-// dualLimits is what the violations of S are held against.
-type dualLimits struct {
-	plain float64 // the divisor of the DIMACS errors
-	own   float64 // the allowed violation of an axis, over its size
-	// For a point: X, what the violations may move the objective by, and a bound
-	// on the rounding in the entries of S.
-	x                   *primalSide
-	objective, rounding float64
+func (c *Checker) measureDual(y []float64, weight float64) *dualSide {
+	d := &dualSide{Checker: c, weight: weight, y: y, terms: make([]float64, c.axes.Count())}
+	c.problem.EachCoefficient(c.axes, func(p, i, j int32, value float64) {
+		if i == j && p != model.Objective {
+			d.terms[i] += math.Abs(y[p] * value)
+		}
+	})
+	return d
 }
 
-// dualViolation is how far S is outside the dual cone.
-type dualViolation struct {
-	free, cones float64 // in the caller's units
-	own         float64
-	worstBlock  int
-	objective   float64 // X•(the negative part of S), at most
-	estimated   bool
-}
-
-func (v *dualViolation) addOwn(block int, own float64) {
-	if own = worst(own); own > v.own {
-		v.own, v.worstBlock = own, block
-	}
-}
-
-func (d *dualSide) measure(t *par.Team, limits dualLimits) (found dualViolation) {
+// testCones makes tests 1 and 2 on S. Given the diagonal of X, it also bounds X•S⁻, which is
+// what the violations could move the objective by, and sharpens that bound if it exceeds room.
+func (d *dualSide) testCones(t *par.Team, l *limits, diagonal []float64, room float64, r *Report) (effect float64) {
 	var matrices []int
+	orders := 0
 	for k := range d.problem.Blocks {
 		if d.problem.Blocks[k].Cone.Properties().Matrix {
-			matrices = append(matrices, k)
+			matrices, orders = append(matrices, k), orders+d.problem.Blocks[k].Size
 		} else {
-			d.measureVector(t, k, limits, &found)
+			effect += d.testVector(k, l, diagonal, r)
 		}
 	}
-	// The matrices share what is left of the objective's allowance by their orders.
-	left, orders := limits.objective-found.objective, 0
-	for _, k := range matrices {
-		orders += d.problem.Blocks[k].Size
-	}
-	for _, k := range matrices {
+	for _, k := range matrices { // they share what is left of the room by their orders
 		order := d.problem.Blocks[k].Size
-		limits.objective = left * float64(order) / float64(orders)
-		before := found.objective
-		d.measureMatrix(t, k, limits, &found)
-		left, orders = left-(found.objective-before), orders-order
+		effect += d.testMatrix(t, k, l, diagonal, (room-effect)*float64(order)/float64(orders), r)
+		orders -= order
 	}
-	return found
+	return effect
 }
 
-func (d *dualSide) measureVector(t *par.Team, k int, limits dualLimits, found *dualViolation) {
+func (d *dualSide) testVector(k int, l *limits, diagonal []float64, r *Report) (effect float64) {
 	b := &d.problem.Blocks[k]
 	s := vectorSlack(b, d.weight, d.y)
 	if b.Cone == model.Quadratic && d.weight == 0 { // along a ray the cost of s would outgrow any gain
 		b = &model.Block{Cone: model.Free}
 	}
-	properties := b.Cone.Properties()
-	violation := b.DualViolation(s)
-	if properties.Unbounded {
-		found.free = math.Hypot(found.free, violation)
-	} else {
-		found.cones = max(found.cones, violation)
-	}
+	cone, violation := b.Cone.Properties(), b.DualViolation(s)
 	if violation == 0 {
-		return
+		return 0
 	}
-	for axis := d.axes[k]; axis < d.axes[k+1]; axis++ {
-		if properties.Separable {
-			violation = b.DualViolation(s[axis-d.axes[k]:][:1])
+	// The violations of free blocks add up as squares. Of the other cones the largest counts.
+	which, combine := 3, math.Max
+	if cone.Unbounded {
+		which, combine = 2, math.Hypot
+	}
+	r.Errors[which] = combine(r.Errors[which], violation/l.divisor)
+	isNegligible := violation <= l.absolute/float64(len(d.problem.Blocks)) || !cone.Unbounded && violation <= l.absolute
+	first := int(d.axes[k])
+	for axis := first; axis < int(d.axes[k+1]); axis++ {
+		if cone.Separable {
+			violation = b.DualViolation(s[axis-first:][:1])
 		}
-		own := ratio(violation, d.sizes()[axis])
-		if own > limits.own {
-			own *= d.significance(t).axes[axis]
+		counted := violation
+		if !isNegligible {
+			counted = l.unexplained(axis, violation)
 		}
-		found.addOwn(k, own)
-		if limits.x != nil {
-			found.objective += violation * limits.x.diagonal[axis]
+		r.Excess.Errors[which] = combine(r.Excess.Errors[which], counted/l.absolute)
+		r.noteSlack(k, l.excess(axis, violation))
+		if diagonal != nil {
+			effect += violation * diagonal[axis]
 		}
+	}
+	return effect
+}
+
+func (r *Report) noteSlack(block int, excess float64) {
+	if excess = worst(excess); excess > r.Excess.Slack {
+		r.Excess.Slack, r.WorstBlock = excess, block
 	}
 }
 
-// factor is the multiplier of a constraint in S, or of C, without its sign.
-func (d *dualSide) factor(constraint int32) float64 {
-	if constraint == model.Objective {
-		return d.weight
+// vectorSlack returns weight·c - A'y.
+func vectorSlack(b *model.Block, weight float64, y []float64) []float64 {
+	sums := make([]exactSum, b.Size)
+	for _, e := range b.C {
+		sums[e.Row].add(weight, e.Value)
 	}
-	return math.Abs(d.y[constraint])
-}
-
-// sizes returns the size of each axis. One without any term on its diagonal gets
-// the size that would balance its entries off the diagonal.
-func (d *dualSide) sizes() []float64 {
-	if d.size != nil {
-		return d.size
+	for _, e := range b.A {
+		sums[e.Row].add(-y[e.Constraint], e.Value)
 	}
-	size := make([]float64, d.axes.Count())
-	d.problem.EachCoefficient(d.axes, func(p, i, j int32, value float64) {
-		if i == j {
-			size[i] += d.factor(p) * math.Abs(value)
-		}
-	})
-	d.size = size
-	if !slices.Contains(size, 0) {
-		return size
+	s := make([]float64, b.Size)
+	for i, sum := range sums {
+		s[i] = sum.value()
 	}
-	d.size = slices.Clone(size)
-	balance := func(i, j int32, term float64) {
-		switch {
-		case size[i] != 0:
-		case size[j] != 0:
-			d.size[i] = max(d.size[i], term/size[j]*term)
-		default:
-			d.size[i] = max(d.size[i], term)
-		}
-	}
-	d.problem.EachCoefficient(d.axes, func(p, i, j int32, value float64) {
-		term := d.factor(p) * math.Abs(value)
-		balance(i, j, term)
-		balance(j, i, term)
-	})
-	return d.size
-}
-
-// significance spreads from the axes where C is not zero, or on a ray from b'y.
-func (d *dualSide) significance(t *par.Team) *ties {
-	if d.ties != nil {
-		return d.ties
-	}
-	d.ties = newTies(len(d.y), d.axes.Count())
-	size := d.sizes()
-	d.problem.EachCoefficient(d.axes, func(p, i, j int32, value float64) {
-		term := d.factor(p) * math.Abs(value)
-		if p != model.Objective {
-			d.ties.add(p, i, j, ratio(term, math.Sqrt(size[i])*math.Sqrt(size[j])))
-		} else if term != 0 {
-			d.ties.anchorAxes(i, j, 1)
-		}
-	})
-	if d.weight == 0 {
-		gains := make([]float64, len(d.y))
-		for p, b := range d.problem.B {
-			gains[p] = math.Abs(b * d.y[p])
-		}
-		largest := dense.MaxAbs(gains)
-		for p, gain := range gains {
-			d.ties.rows[p] = passedOn(gain / largest)
-		}
-	}
-	if d.weight != 0 {
-		d.anchorLogDets(d.ties)
-	}
-	d.ties.spread(t)
-	return d.ties
+	return s
 }

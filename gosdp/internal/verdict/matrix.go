@@ -8,176 +8,135 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/slack"
-	"gosdp/gosdp/internal/sparse"
 )
 
-const (
-	// leastShift is the first DIMACS error that a matrix is tested at after zero.
-	leastShift = 1e-12
-	// A block is tested in its factored form from this order on, if that keeps long
-	// terms out of the pattern and hides at most so large an error.
-	leastFactored, mostHidden = 64, 1e-9
-	// leastKept is the order from which the analysis of a block is kept for the next check.
-	leastKept = 500
-	// leastSignificance keeps the unit of an axis that does not matter finite.
-	leastSignificance = 1e-30
-)
+// leastShift is the first DIMACS error that a matrix is tested at after zero.
+const leastShift = 1e-12
 
-// measureMatrix tests S of a PSD block. Its violation in the caller's units often
-// bounds its own errors well enough; if not, it is tested again in its own units.
-func (d *dualSide) measureMatrix(t *par.Team, k int, limits dualLimits, found *dualViolation) {
-	s, hidden := d.slackOf(t, k, limits.plain)
-	if s == nil {
-		return
-	}
-	s.Units = nil
-	s.Set(d.weight, d.y)
-	violation := s.Violation(t, leastShift*limits.plain) + hidden
-	found.cones = max(found.cones, violation, d.lostInRounding(t, k, s, limits))
-	if violation != 0 {
-		d.measureOwn(t, k, s, violation, hidden, limits, found)
-	}
-	found.estimated = found.estimated || !s.Proved()
+// matrixTest asks of one block's S whether it is semidefinite once each diagonal entry is raised by what a test allows.
+type matrixTest struct {
+	*slack.Matrix
+	team  *par.Team
+	first int // axis
+	order int
+	// violation bounds λ⁻(S). It includes hidden, which the factored form of the data may conceal.
+	violation, hidden float64
 }
 
-func (d *dualSide) measureOwn(t *par.Team, k int, s *slack.Matrix, violation, hidden float64, limits dualLimits, found *dualViolation) {
-	first, end := d.axes[k], d.axes[k+1]
-	diagonal := make([]float64, end-first)
-	if limits.x != nil {
-		diagonal = limits.x.diagonal[first:end]
-	}
-	size := d.sizes()[first:end]
-	own, effect := violation/slices.Min(size), violation*sum(diagonal)
-	if own <= limits.own && (limits.x == nil || effect <= limits.objective) || math.IsInf(violation, 1) {
-		found.addOwn(k, own)
-		found.objective += effect
-		return
-	}
-	// The units are the shifts that are just allowed.
-	units, largest := make([]float64, len(size)), dense.MaxAbs(size)
-	for i := range units {
-		units[i] = limits.own * size[i]
-		if own > limits.own {
-			units[i] /= max(d.significance(t).axes[int(first)+i], leastSignificance)
-		}
-		if size[i] == 0 { // the row of S is zero
-			units[i] = max(largest, 1)
-		}
-	}
-	ownBound := limits.own * violation / slices.Min(units)
-	if limits.objective > 0 {
-		shareAllowance(units, diagonal, limits.objective)
-	}
-	s.Units = units
-	// One test just within the allowance settles most cases.
-	const justWithin = 0.9
-	excess := s.Violation(t, justWithin)
-	found.addOwn(k, min(ownBound, limits.own*(excess+hidden/slices.Min(units))))
-	found.objective += min(effect, excess*dense.Dot(units, diagonal)+hidden*sum(diagonal))
-}
-
-// shareAllowance lowers the largest of the products units[i]·diagonal[i] until they add up to the allowance.
-func shareAllowance(units, diagonal []float64, allowance float64) {
-	products := make([]float64, len(units))
-	for i, unit := range units {
-		products[i] = unit * diagonal[i]
-	}
-	slices.Sort(products)
-	ceiling := math.Inf(1)
-	for k, product := range products {
-		if even := allowance / float64(len(products)-k); product > even {
-			ceiling = even
-			break
-		}
-		allowance -= product
-	}
-	for i, entry := range diagonal {
-		units[i] = min(units[i], ceiling/entry)
-	}
-}
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}
-
-// lostInRounding returns the rounding in forming S, if y is so large that this
-// exceeds the tolerance and S has no margin for it. Another program could then find S indefinite.
-func (d *dualSide) lostInRounding(t *par.Team, k int, s *slack.Matrix, limits dualLimits) float64 {
-	allowed := d.tol * limits.plain
-	if !(limits.rounding > allowed/2) {
+func (d *dualSide) testMatrix(t *par.Team, k int, l *limits, diagonal []float64, room float64, r *Report) (effect float64) {
+	if d.isZero(k) {
 		return 0
 	}
-	first, end := d.axes[k], d.axes[k+1]
-	size := d.sizes()[first:end]
-	rounding := slices.Clone(size)
+	m := &matrixTest{team: t, first: int(d.axes[k]), order: d.problem.Blocks[k].Size}
+	if m.Matrix, m.hidden = d.testerOf(t, k, l.divisor); m.Matrix == nil {
+		return 0
+	}
+	m.Units = nil
+	m.Set(d.weight, d.y)
+	m.violation = m.Violation(t, min(leastShift*l.divisor, l.absolute/10)) + m.hidden
+	r.Errors[3] = max(r.Errors[3], m.violation/l.divisor)
+
+	excess := m.violation / l.absolute
+	if excess > 1 && !r.Ray {
+		excess = m.excess(func(axis int) float64 { return l.absolute + l.explained(axis, m.violation) })
+	}
+	r.Excess.Errors[3] = max(r.Excess.Errors[3], excess)
+	if m.violation != 0 {
+		r.noteSlack(k, m.excess(func(axis int) float64 { return l.allowed(axis, m.violation) }))
+	}
+	if m.violation != 0 && diagonal != nil {
+		effect = m.effect(diagonal[m.first:][:m.order], room)
+	}
+	d.testRounding(k, m, l, r)
+	r.Estimated = r.Estimated || !m.Proved()
+	return effect
+}
+
+// isZero reports whether a block of S has no term at all, as in a problem without an objective.
+func (d *dualSide) isZero(k int) bool {
+	b := &d.problem.Blocks[k]
+	return (d.weight == 0 || len(b.C) == 0) &&
+		!slices.ContainsFunc(b.A, func(e model.Entry) bool { return d.y[e.Constraint] != 0 }) &&
+		!slices.ContainsFunc(b.RankOnes, func(r model.RankOne) bool { return d.y[r.Constraint] != 0 })
+}
+
+// excess bounds the least t for which S + t·diag(allowed) is semidefinite. The violation
+// often settles that, and otherwise S is factored again.
+func (m *matrixTest) excess(allowed func(axis int) float64) float64 {
+	const (
+		justWithin = 0.9 // one test there settles most cases
+		ample      = 1e8 // times the violation: no axis gains from more
+	)
+	units := make([]float64, m.order)
+	for i := range units {
+		units[i] = min(allowed(m.first+i), ample*m.violation)
+	}
+	least := slices.Min(units)
+	bound := m.violation / least
+	if bound <= 1 || math.IsInf(m.violation, 1) {
+		return bound
+	}
+	for i, unit := range units { // an axis without any term has a row of zeros, which a factorisation refuses
+		units[i] = max(unit, 0x1p-1000)
+	}
+	m.Units = units
+	return min(bound, m.Violation(m.team, justWithin)+ratio(m.hidden, least))
+}
+
+// effect bounds X•S⁻. If S + D is semidefinite for a diagonal D, that is at most X•D. It tries
+// a multiple of the identity, and then the D that gives every axis an equal part of the room.
+func (m *matrixTest) effect(diagonal []float64, room float64) float64 {
+	trace := 0.0
+	for _, entry := range diagonal {
+		trace += entry
+	}
+	if effect := m.violation * trace; effect <= room || !(room > 0) {
+		return effect
+	}
+	equalPart := func(axis int) float64 { return room / (float64(m.order) * diagonal[axis-m.first]) }
+	return min(m.violation*trace, room*m.excess(equalPart))
+}
+
+// testRounding refuses an S that is semidefinite only by luck. Where y is so large that the rounding
+// in forming S exceeds what the tests allow, S must have a margin for it.
+func (d *dualSide) testRounding(k int, m *matrixTest, l *limits, r *Report) {
+	rounding := d.roundingOfSlack(k)
+	margins, excess := make([]float64, m.order), 0.0
+	for i, lost := range rounding {
+		axis, enough := m.first+i, 2*lost+m.violation
+		allowed := l.absolute
+		if enough > allowed {
+			allowed += l.explained(axis, enough)
+		}
+		allowed = min(allowed, l.allowed(axis, enough))
+		margins[i], excess = max(allowed, 0x1p-1000)-lost, max(excess, ratio(lost, allowed))
+	}
+	if excess <= 0.5 {
+		return
+	}
+	m.Units = margins
+	m.Set(d.weight, d.y) // a definite S need not stay so under these units, of which some are negative
+	if !m.Within(m.team, 1) {
+		r.Errors[3] = max(r.Errors[3], dense.MaxAbs(rounding)/l.divisor)
+		r.noteSlack(k, 1+excess)
+	}
+}
+
+// roundingOfSlack returns, by index, the rounding in forming a block of S. That of an entry
+// off the diagonal is shared between its row and its column.
+func (d *dualSide) roundingOfSlack(k int) []float64 {
+	terms := d.terms[d.axes[k]:d.axes[k+1]]
+	rounding, roots := slices.Clone(terms), make([]float64, len(terms))
+	for i, v := range terms {
+		roots[i] = math.Sqrt(v + d.weight*d.slack.constant[int(d.axes[k])+i])
+	}
 	for _, e := range d.problem.Blocks[k].A {
-		if balance := math.Sqrt(size[e.Row] / size[e.Col]); balance > 0 && !math.IsInf(balance, 1) {
-			term := math.Abs(d.y[e.Constraint] * e.Value)
+		if term, product := math.Abs(d.y[e.Constraint]*e.Value), roots[e.Row]*roots[e.Col]; term > product && product > 0 {
+			balance := roots[e.Row] / roots[e.Col]
 			rounding[e.Row] = max(rounding[e.Row], term*balance)
 			rounding[e.Col] = max(rounding[e.Col], term/balance)
 		}
 	}
 	dense.Scale(epsilon, rounding)
-	largest := dense.MaxAbs(rounding)
-	if largest <= allowed/2 {
-		return 0
-	}
-	s.Units = rounding
-	defer func() { s.Units = nil }()
-	for i, v := range rounding {
-		s.Units[i] = allowed - v
-	}
-	s.Set(d.weight, d.y) // a definite S need not stay so under these units, of which some are negative
-	if s.Within(t, 1) {
-		return 0
-	}
-	return allowed + largest
-}
-
-// slackOf returns the tester of a block's S, and the most that it could hide. It is nil if the team was stopped.
-func (d *dualSide) slackOf(t *par.Team, k int, scale float64) (s *slack.Matrix, hidden float64) {
-	b := &d.problem.Blocks[k]
-	isLong := func(term model.RankOne) bool { return len(term.Index) >= model.LongTerm }
-	if d.hints.Factored != nil && b.Size > leastFactored && slices.ContainsFunc(d.hints.Factored.Blocks[k].RankOnes, isLong) {
-		factored := &d.hints.Factored.Blocks[k]
-		if bound := factoringError(factored, d.y); bound <= mostHidden*scale {
-			b, hidden = factored, bound
-		}
-	}
-	if kept := d.slacks[b]; kept != nil {
-		return kept, hidden
-	}
-	var tree *sparse.Tree
-	if d.hints.Trees != nil {
-		tree = d.hints.Trees[k]
-	}
-	s = slack.New(t, b, tree)
-	if s == nil {
-		return nil, 0
-	}
-	s.Fits = d.hints.Fits
-	if b.Size >= leastKept {
-		if d.slacks == nil {
-			d.slacks = map[*model.Block]*slack.Matrix{}
-		}
-		d.slacks[b] = s
-	}
-	return s, hidden
-}
-
-// factoringError bounds the norm of what Σ y_p A_p may have changed by in being factored.
-func factoringError(b *model.Block, y []float64) (bound float64) {
-	for part := range b.Parts() {
-		largest, order := 0.0, 0
-		for _, r := range part.RankOnes {
-			v := dense.MaxAbs(r.Value)
-			largest += math.Abs(r.Weight) * v * v
-			order += len(r.Index)
-		}
-		bound += math.Abs(y[part.Constraint]) * FactoredTolerance * largest * float64(order)
-	}
-	return bound
+	return rounding
 }

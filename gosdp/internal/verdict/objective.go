@@ -3,71 +3,143 @@ package verdict
 import (
 	"math"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 )
 
 const (
-	// resolvableShare is the share of its terms down to which an objective is held to its own size.
-	resolvableShare = 1e-6
-	// zeroShare is the share of the objective's terms that stands for its size if it is zero.
-	zeroShare = 1e-2
-	// An objective that is this many times its doubt is known not to be zero.
+	// An objective that is this many times its error is known not to be zero.
 	clearOfZero = 1e3
+	// unitShare is the share of its terms that the unit of an objective is at least.
+	unitShare = 1e-2
 )
 
-// objectiveScale is what the doubt about an objective is measured against.
-type objectiveScale struct {
-	strict, coarse float64
-	zero           bool
+// objective holds the two objectives of a point, and what their error is measured against.
+type objective struct {
+	*Checker
+	x                    *primalSide
+	y                    []float64
+	rowSizes, slackSizes *pointSizes
+	primal, dual         float64
+	gap, complementarity float64
+	size                 float64 // |C•X| + |b'y|
+	squares              float64 // their part of the terms
+
+	terms, unit *float64 // found when first needed
 }
 
-// objectiveScale holds an objective to its own size, |C•X| + |b'y|. An optimum of
-// zero has no relative error, so there the size and the doubt together must be
-// negligible beside a unit: that of the terms or, if they vanish too, the least
-// that one of them would be if its variable mattered.
-func (c *Checker) objectiveScale(t *par.Team, x *primalSide, y *dualSide, size, doubt float64) objectiveScale {
-	allowed := OwnFactor * c.tol
-	terms := x.costRanges + sumOfMagnitudes(c.problem.B, y.y)
-	scale := objectiveScale{strict: max(size, resolvableShare*terms), coarse: max(size, terms)}
-	if c.problem.LargestLogDet() > 0 { // its size is at least n·w
-		return scale
+func (c *Checker) measureObjective(t *par.Team, s *model.Solution, x *primalSide, y *dualSide) *objective {
+	costs, gain := c.measureCosts(t, s), dense.Dot(c.problem.B, s.Y)
+	o := &objective{Checker: c, x: x, y: s.Y, squares: costs.primalSquares - costs.dualSquares}
+	o.primal, o.dual = x.objective+costs.primal+c.problem.Offset, gain+costs.dual+c.problem.Offset
+	o.gap, o.complementarity = math.Abs(o.primal-o.dual), math.Abs(o.primal-o.dual-dense.Dot(s.Y, x.residual))
+	o.size = math.Abs(o.primal) + math.Abs(o.dual)
+	explained := o.size
+	if costs.logDetSize > 0 {
+		o.size = math.Abs(x.objective+costs.primalSquares) + math.Abs(gain+costs.dualSquares) + costs.logDetSize
+		explained = math.Inf(1) // a logarithm says nothing of the size of its argument
 	}
-	if size <= clearOfZero*doubt || size <= allowed*zeroShare*terms {
-		unit := zeroShare * terms
-		if size+doubt >= allowed*unit/2 {
-			unit = max(unit, min(x.leastCostUnit(t), y.leastGainUnit(t), leastSquareUnit(t, x, y)))
-		}
-		if room := unit - size/allowed; room > scale.strict {
-			scale.strict, scale.zero = room, true
-		}
-		scale.coarse = max(scale.coarse, unit)
-	}
-	return scale
+	o.rowSizes = &pointSizes{conditions: c.rows, team: t, terms: x.terms, objective: explained}
+	o.slackSizes = &pointSizes{conditions: c.slack, team: t, terms: y.terms, objective: explained}
+	return o
 }
 
-// leastCostUnit is the least term of C•X, with each variable at the size where it begins to matter.
-func (x *primalSide) leastCostUnit(t *par.Team) float64 {
-	least, significance := math.Inf(1), x.significance(t).axes
-	x.problem.EachCoefficient(x.axes, func(p, i, j int32, value float64) {
-		if p != model.Objective {
-			return
-		}
-		unit := math.Abs(value) * math.Sqrt(x.diagonal[i]/significance[i]) * math.Sqrt(x.diagonal[j]/significance[j])
-		if unit > 0 {
-			least = min(least, unit)
-		}
-	})
-	return least
+// errorWith bounds the error of the objective, given what the residuals could move it by.
+func (o *objective) errorWith(effect float64) float64 {
+	return max(o.gap, o.complementarity) + effectShare*effect
 }
 
-// leastGainUnit is leastCostUnit for b'y.
-func (d *dualSide) leastGainUnit(t *par.Team) float64 {
-	least, significance := math.Inf(1), d.significance(t).rows
-	for p, b := range d.problem.B {
-		if unit := math.Abs(b*d.y[p]) / significance[p]; unit > 0 {
-			least = min(least, unit)
+// roomFor is the further effect that test 3 would allow.
+func (o *objective) roomFor(effect float64) float64 {
+	allowed, _ := o.allowed(o.errorWith(effect))
+	return (allowed - o.errorWith(effect)) / effectShare
+}
+
+// allowed is the most that test 3 allows the error to be, and whether that is for an optimum of zero.
+func (o *objective) allowed(err float64) (allowed float64, zero bool) {
+	allowed = tolFactor * o.tol * o.size
+	if err < allowed/2 || o.problem.LargestLogDet() > 0 {
+		return allowed, false
+	}
+	allowed += o.rounding() * o.cappedTerms()
+	if o.size > clearOfZero*err {
+		return allowed, false
+	}
+	room := o.tol*o.leastUnit() - o.size
+	return max(allowed, room), room > 0
+}
+
+// test fills in the objectives, the last two DIMACS errors and test 3.
+func (o *objective) test(effect float64, r *Report) {
+	r.Primal, r.Dual = o.primal, o.dual
+	delta := 1 + math.Abs(o.primal) + math.Abs(o.dual)
+	if o.problem.LargestLogDet() > 0 && math.IsInf(delta, 1) { // X or S is singular
+		delta = 1
+	}
+	err := o.errorWith(effect)
+	allowed, zero := o.allowed(err)
+	for k, gap := range [2]float64{o.gap, o.complementarity} {
+		r.Errors[4+k] = gap / delta
+		if gap > o.tol*delta {
+			gap = max(0, gap-o.roundingOfGap(zero))
+		}
+		r.Excess.Errors[4+k] = gap / (o.tol * delta)
+	}
+	r.Zero, r.Excess.Objective = zero, ratio(err, allowed)
+	r.Excess.Terms = r.Excess.Objective
+	if r.Excess.Objective > 1 {
+		r.Excess.Terms = min(r.Excess.Terms, err/(tolFactor*o.tol*max(o.cappedTerms(), o.knownUnit())))
+	}
+}
+
+func (o *objective) roundingOfGap(zero bool) float64 {
+	if zero {
+		return o.rounding() * max(o.cappedTerms(), o.leastUnit())
+	}
+	return o.rounding() * o.cappedTerms()
+}
+
+// cappedTerms is the sum of the magnitudes of both objectives' terms, with no variable above the size that the data give it.
+func (o *objective) cappedTerms() float64 {
+	if o.terms != nil {
+		return *o.terms
+	}
+	terms, roots := o.squares, make([]float64, len(o.x.diagonal))
+	for axis, entry := range o.x.diagonal {
+		roots[axis] = math.Sqrt(min(entry, o.rowSizes.mostOf(axis)))
+	}
+	for k := range o.problem.Blocks {
+		for _, e := range o.problem.Blocks[k].C {
+			terms += e.Multiplicity() * math.Abs(e.Value) * roots[o.axes.Of(k, e.Row)] * roots[o.axes.Of(k, e.Col)]
 		}
 	}
-	return least
+	for row, b := range o.problem.B {
+		if b != 0 {
+			terms += math.Abs(b) * min(math.Abs(o.y[row]), o.slackSizes.mostOf(row))
+		}
+	}
+	o.terms = &terms
+	return terms
+}
+
+// leastUnit stands for the size of an objective that is zero. Its terms may all vanish, so
+// it is at least the smallest that any of them would be if its variable mattered to a condition.
+func (o *objective) leastUnit() float64 {
+	if o.unit == nil {
+		unit := unitShare * o.cappedTerms()
+		if least := min(o.rowSizes.inherit().leastCostTerm(), o.slackSizes.inherit().leastCostTerm()); !math.IsInf(least, 1) {
+			unit = max(unit, math.Exp2(least))
+		}
+		o.unit = &unit
+	}
+	return *o.unit
+}
+
+// knownUnit is leastUnit where the objective may be zero, and otherwise nothing.
+func (o *objective) knownUnit() float64 {
+	if o.unit == nil {
+		return 0
+	}
+	return *o.unit
 }

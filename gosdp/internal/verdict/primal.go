@@ -9,47 +9,43 @@ import (
 	"gosdp/gosdp/internal/psd"
 )
 
-// primalSide is X, measured against A(X) = weight·b.
-//
-// The size of a row is |b_p| + Σ|a X_ij|. An entry X_ij is known only to some
-// part of √(X_ii X_jj), its range, so the ranges count too: in full where b_p is
-// zero, since the terms of such a row may all vanish, and otherwise at rangeShare.
+// primalSide is X, measured against A(X) = weight·b. An entry X_ij is known only to some
+// part of √(X_ii X_jj), so that is what it counts as among the terms.
 type primalSide struct {
 	*Checker
 	blocks []model.Primal
 	weight float64
 
-	diagonal       []float64 // by axis: |X_ii|, or the largest entry of a vector block
-	residual, size []float64 // by row
-	largest        []float64 // by row: its largest coefficient
-	objective      float64
-	costTerms      float64 // Σ|c X_ij|
-	costRanges     float64 // Σ|c|√(X_ii X_jj)
+	diagonal        []float64 // by axis: |X_ii|, or the largest entry of a vector block
+	residual, terms []float64 // by row
+	objective       float64
+	costTerms       float64
 
 	// What moving X into its cones could add to each residual, and to the objective.
-	shifts     []float64 // by axis: the move itself
 	lift       []float64
 	costOfLift float64
-
-	// Made when first needed.
-	ties      *ties
-	faceSizes []float64
 }
-
-const rangeShare = 1e-3
 
 func (c *Checker) measurePrimal(t *par.Team, blocks []model.Primal, weight float64) *primalSide {
 	m := len(c.problem.B)
 	x := &primalSide{
 		Checker: c, blocks: blocks, weight: weight, diagonal: make([]float64, c.axes.Count()),
-		residual: make([]float64, m), size: make([]float64, m), largest: make([]float64, m),
+		residual: make([]float64, m), terms: make([]float64, m),
 	}
+	sums := make([]exactSum, m+1) // of the objective, then of each row
 	for p, b := range c.problem.B {
-		x.residual[p], x.size[p] = -weight*b, math.Abs(weight*b)
+		sums[p+1].add(-weight, b)
 	}
 	var roots []float64
 	for k := range c.problem.Blocks {
-		roots = x.addBlock(t, k, roots[:0])
+		roots = x.addBlock(t, k, sums, roots[:0])
+	}
+	x.objective = sums[0].value()
+	for p := range x.residual {
+		x.residual[p] += sums[p+1].value()
+	}
+	for _, s := range c.rows.slacks {
+		x.terms[s.row] = max(0, x.terms[s.row]-weight*s.coefficient*x.diagonal[s.axis])
 	}
 	return x
 }
@@ -64,54 +60,31 @@ func (x *primalSide) reader(t *par.Team, k int) func(i, j int32) float64 {
 }
 
 // addBlock adds a block's share of each row. It returns roots, its room for each √|X_ii|.
-func (x *primalSide) addBlock(t *par.Team, k int, roots []float64) []float64 {
+func (x *primalSide) addBlock(t *par.Team, k int, sums []exactSum, roots []float64) []float64 {
 	b, at := &x.problem.Blocks[k], x.reader(t, k)
 	for i := range int32(b.Size) {
 		entry, axis := math.Abs(at(i, i)), x.axes.Of(k, i)
 		x.diagonal[axis] = max(x.diagonal[axis], entry)
 		roots = append(roots, math.Sqrt(entry))
 	}
-	if x.axes[k+1]-x.axes[k] < int32(b.Size) { // one axis for all entries, of which any may vanish
-		for i := range roots {
-			roots[i] = max(roots[i], math.Sqrt(rangeShare*x.diagonal[x.axes[k]]))
-		}
-	}
-	for _, e := range b.C {
-		coefficient := e.Multiplicity() * e.Value
-		term := coefficient * at(e.Row, e.Col)
-		x.objective += term
-		x.costTerms += math.Abs(term)
-		x.costRanges += math.Abs(coefficient) * roots[e.Row] * roots[e.Col]
-	}
-	for part := range b.Parts() {
-		var sum, lost, terms, ranges, largest float64
-		for _, e := range part.Entries {
+	add := func(sum *exactSum, entries []model.Entry) (terms float64) {
+		for _, e := range entries {
 			coefficient := e.Multiplicity() * e.Value
-			term := coefficient * at(e.Row, e.Col)
-			sum, lost = addExactly(sum, lost, term)
-			terms += math.Abs(term)
-			magnitude := math.Abs(coefficient)
-			ranges += magnitude * roots[e.Row] * roots[e.Col]
-			if magnitude > largest {
-				largest = magnitude
-			}
+			sum.add(coefficient, at(e.Row, e.Col))
+			terms += math.Abs(coefficient) * roots[e.Row] * roots[e.Col]
 		}
+		return terms
+	}
+	x.costTerms += add(&sums[0], b.C)
+	for part := range b.Parts() {
+		x.terms[part.Constraint] += add(&sums[part.Constraint+1], part.Entries)
 		for _, term := range part.RankOnes {
-			reach, square := 0.0, 0.0
+			length := 0.0
 			for l, i := range term.Index {
-				reach += math.Abs(term.Value[l]) * roots[i]
-				square = max(square, term.Value[l]*term.Value[l])
+				length += math.Abs(term.Value[l]) * roots[i]
 			}
-			terms += math.Abs(term.Weight) * reach * reach
-			largest += math.Abs(term.Weight) * square
+			x.terms[part.Constraint] += math.Abs(term.Weight) * length * length
 		}
-		p := part.Constraint
-		if x.weight*x.problem.B[p] != 0 {
-			ranges *= rangeShare
-		}
-		x.residual[p] += sum + lost
-		x.size[p] += max(terms, ranges)
-		x.largest[p] = max(x.largest[p], largest)
 	}
 	if len(b.RankOnes) > 0 {
 		addQuadraticForms(t, x.residual, x.blocks[k].Matrix, b.RankOnes)
@@ -119,13 +92,19 @@ func (x *primalSide) addBlock(t *par.Team, k int, roots []float64) []float64 {
 	return roots
 }
 
-// addExactly adds a term to a sum, and its rounding error to lost. In a long row
-// such as e'Xe = 0 that error would else be all of the residual, and y is large there.
-func addExactly(sum, lost, term float64) (float64, float64) {
-	next := sum + term
-	added := next - sum
-	return next, lost + (sum - (next - added)) + (term - added)
+// exactSum adds up products and keeps their rounding errors. In a long row such as
+// e'Xe = 0, or at a huge point, those would else be all of the residual, or hide it.
+type exactSum struct{ sum, lost float64 }
+
+func (s *exactSum) add(a, b float64) {
+	product := float64(a * b)
+	next := s.sum + product
+	added := next - s.sum
+	s.lost += (s.sum - (next - added)) + (product - added) + math.FMA(a, b, -product)
+	s.sum = next
 }
+
+func (s exactSum) value() float64 { return s.sum + s.lost }
 
 // addQuadraticForms adds Weight·v'Xv to the product of each term's constraint.
 func addQuadraticForms(t *par.Team, products []float64, x *psd.Matrix, terms []model.RankOne) {
@@ -161,9 +140,46 @@ func addQuadraticForms(t *par.Team, products []float64, x *psd.Matrix, terms []m
 	}
 }
 
-// enterCones returns how far the least eigenvalue of X is below zero. What is
-// judged from then on is the X that a shift along each axis has brought into the cones.
-func (x *primalSide) enterCones(t *par.Team) float64 {
+// testRows makes tests 1 and 2 on the residuals.
+func (x *primalSide) testRows(l *limits, r *Report) {
+	norm := dense.Norm(x.residual)
+	r.Errors[0] = norm / l.divisor
+	if norm > l.absolute {
+		norm = 0
+		for p, residual := range x.residual {
+			norm = math.Hypot(norm, l.unexplained(p, math.Abs(residual)))
+		}
+	}
+	r.Excess.Errors[0] = norm / l.absolute
+	for p := range x.residual {
+		if excess := l.excess(p, x.miss(p)); excess > r.Excess.Rows {
+			r.Excess.Rows, r.WorstRow = excess, p
+		}
+	}
+}
+
+// testCones tests X. It brings X into its cones by a shift along each axis, and
+// tests the rows again with the most that this could add to them. A point has a mostOf, the size that the data give an axis.
+func (x *primalSide) testCones(t *par.Team, l *limits, mostOf func(axis int) float64, r *Report) {
+	shifts := x.shiftsIntoCones(t)
+	violation := dense.MaxAbs(shifts)
+	r.Errors[1] = violation / l.divisor
+	if violation != 0 {
+		x.liftBy(shifts)
+	}
+	if violation != 0 || r.Ray {
+		x.testRows(l, r)
+	}
+	if violation > l.absolute {
+		violation = 0
+		for axis, shift := range shifts {
+			violation = max(violation, shift-l.rounding*min(x.diagonal[axis], mostOf(axis)))
+		}
+	}
+	r.Excess.Errors[1] = violation / l.absolute
+}
+
+func (x *primalSide) shiftsIntoCones(t *par.Team) []float64 {
 	shifts := make([]float64, x.axes.Count())
 	for k := range x.problem.Blocks {
 		own, block := shifts[x.axes[k]:x.axes[k+1]], x.blocks[k]
@@ -185,11 +201,10 @@ func (x *primalSide) enterCones(t *par.Team) float64 {
 			own[0] = x.problem.Blocks[k].Violation(block.Vector)
 		}
 	}
-	violation := dense.MaxAbs(shifts)
-	if violation == 0 {
-		return 0
-	}
-	x.shifts, x.ties = shifts, nil
+	return shifts
+}
+
+func (x *primalSide) liftBy(shifts []float64) {
 	x.lift = make([]float64, len(x.residual))
 	x.problem.EachCoefficient(x.axes, func(p, i, j int32, value float64) {
 		switch {
@@ -200,7 +215,6 @@ func (x *primalSide) enterCones(t *par.Team) float64 {
 			x.lift[p] += math.Abs(value) * shifts[i]
 		}
 	})
-	return violation
 }
 
 // miss is the most by which a row may be unmet.
@@ -212,95 +226,11 @@ func (x *primalSide) miss(p int) float64 {
 }
 
 // effectOnObjective is what the residuals could move the objective by, to first order.
+// A factorisation finds X in its cone only to within rounding, so that counts too.
 func (x *primalSide) effectOnObjective(y []float64) float64 {
-	effect := x.costOfLift
+	effect := x.costOfLift + epsilon*x.costTerms
 	for p, v := range y {
 		effect += math.Abs(v) * x.miss(p)
 	}
 	return effect
-}
-
-// roundingOfSlack bounds the rounding error in any entry of C - Σ y_p A_p.
-func (x *primalSide) roundingOfSlack(y []float64) float64 {
-	return epsilon * (x.largestCost + sumOfMagnitudes(y, x.largest))
-}
-
-// worstRow returns the largest miss of a row over its size. Only where that is
-// not allowed is it worth finding out how much each row matters.
-func (x *primalSide) worstRow(t *par.Team, allowed float64) (largest float64, row int) {
-	for p, size := range x.size {
-		relative := worst(ratio(x.miss(p), size))
-		if relative > allowed && x.weight*x.problem.B[p] == 0 && !math.IsInf(x.miss(p), 0) {
-			relative = x.vanishingRow(t, p, relative, allowed)
-		}
-		if relative > largest {
-			largest, row = relative, p
-		}
-	}
-	return largest, row
-}
-
-// vanishingRow is the error of a row without a constant, whose own terms may all tend to zero.
-func (x *primalSide) vanishingRow(t *par.Team, p int, relative, allowed float64) float64 {
-	onFace := math.Inf(1)
-	if x.weight != 0 {
-		onFace = worst(x.miss(p) / x.faceSize(p))
-	}
-	if onFace <= allowed {
-		return onFace
-	}
-	return min(onFace, worst(x.significance(t).rows[p]*min(relative, 1/epsilon)))
-}
-
-// eachTerm visits the magnitude of each term of C•X and of the rows.
-func (x *primalSide) eachTerm(t *par.Team, visit func(constraint, i, j int32, magnitude float64)) {
-	for k := range x.problem.Blocks {
-		b, at := &x.problem.Blocks[k], x.reader(t, k)
-		for _, list := range [2][]model.Entry{b.C, b.A} {
-			for _, e := range list {
-				i, j, entry := x.axes.Of(k, e.Row), x.axes.Of(k, e.Col), math.Abs(at(e.Row, e.Col))
-				if x.shifts != nil && e.Row == e.Col { // a row that holds X_ii at zero matters if X_ij does
-					entry += x.shifts[i]
-				}
-				visit(e.Constraint, i, j, math.Abs(e.Multiplicity()*e.Value)*entry)
-			}
-		}
-		for _, term := range b.RankOnes {
-			for l, i := range term.Index {
-				axis := x.axes.Of(k, i)
-				visit(term.Constraint, axis, axis, math.Abs(term.Weight)*term.Value[l]*term.Value[l]*x.diagonal[axis])
-			}
-		}
-	}
-}
-
-// significance spreads from the rows whose b is not zero, or on a ray from the objective.
-func (x *primalSide) significance(t *par.Team) *ties {
-	if x.ties != nil {
-		return x.ties
-	}
-	x.ties = newTies(len(x.residual), x.axes.Count())
-	largest := make([]float64, len(x.residual)+1) // of the objective's terms, then of each row's
-	x.eachTerm(t, func(p, _, _ int32, magnitude float64) { largest[p+1] = max(largest[p+1], magnitude) })
-	for p, size := range x.size { // where all terms vanish beside their ranges, none of them matters
-		largest[p+1] = max(largest[p+1], rangeShare*size)
-	}
-	x.eachTerm(t, func(p, i, j int32, magnitude float64) {
-		share := ratio(magnitude, largest[p+1])
-		if p != model.Objective {
-			x.ties.add(p, i, j, share)
-		} else if x.weight == 0 {
-			x.ties.anchorAxes(i, j, share)
-		}
-	})
-	for p, b := range x.problem.B {
-		if x.weight*b != 0 {
-			x.ties.rows[p] = 1
-		}
-	}
-	if x.weight != 0 {
-		x.anchorLogDets(x.ties)
-	}
-	x.ties.spread(t)
-	return x.ties
 }

@@ -6,78 +6,85 @@ import (
 	"gosdp/gosdp/internal/dense"
 )
 
-const (
-	// OwnFactor is how many times the tolerance a point's OwnErrors may be. Their
-	// divisors lack the 1 of the DIMACS errors, and are those of a single row.
-	OwnFactor = 10
-	// RayTolerance bounds the OwnErrors of a certificate, whatever the tolerance. A
-	// feasible problem has such a ray only if changing its data this little makes it infeasible.
-	RayTolerance = 1e-11
-)
-
 // Report holds the objectives and the six DIMACS errors:
 //
 //	‖A(X) - b‖₂/β,  λ⁻(X)/β,  ‖S on free blocks‖₂/γ,  λ⁻(S)/γ,  (C•X - b'y)/δ,  X•S/δ
 //
-// with β = 1 + max|b|, γ = 1 + max|C|, δ = 1 + |C•X| + |b'y|, and λ⁻ the distance
-// of the least eigenvalue below zero. The last two are given as magnitudes.
+// with β = 1 + max|b|, γ = 1 + max|C|, δ = 1 + |C•X| + |b'y|, and λ⁻ the distance of the
+// least eigenvalue below zero. The last two are magnitudes. For a ray, β and γ are its objective.
 type Report struct {
 	Primal, Dual float64
 	Errors       [6]float64
-	Own          OwnErrors
-	// Ray says that a certificate was measured. It proves that the other side has
-	// no solution of a size below Reach, which is infinite if the ray is exact.
-	Ray   bool
-	Reach float64
+	Excess       Excess
+	// WorstRow and WorstBlock are where Excess.Rows and Excess.Slack were found.
+	WorstRow, WorstBlock int
+	// Zero says that the objective cannot be told from zero.
+	Zero bool
+	// Ray says that a certificate was measured.
+	Ray bool
 	// Estimated says that the cone of S was tested by Lanczos's method, and not by a factorisation.
 	Estimated bool
 }
 
-// OwnErrors stay the same when b, C, a row, or an axis of X is given another unit.
-type OwnErrors struct {
-	// Rows is the largest residual of a constraint over the size of its own terms.
-	Rows     float64
-	WorstRow int
-	// Slack is the largest violation of the dual cone, each axis against its own terms.
-	Slack      float64
-	WorstBlock int
-	// Objective is the gap, and what the residuals could move the objective by,
-	// over the objective itself. Coarse is the same over the size of its terms.
-	Objective, Coarse float64
-	// Doubt is that sum itself.
-	Doubt float64
-	// Zero says that the objective is too small to be told from zero, so that
-	// Objective is relative to the least unit that the data give it.
-	Zero bool
-}
-
-func (o *OwnErrors) setObjective(doubt float64, scale objectiveScale) {
-	o.Doubt = doubt
-	o.Objective, o.Coarse, o.Zero = ratio(doubt, scale.strict), ratio(doubt, scale.coarse), scale.zero
-}
-
-// ratio is a/b, with 0/0 = 0.
-func ratio(a, b float64) float64 {
-	if a == 0 {
-		return 0
-	}
-	return a / b
+// Excess holds the error of each test, as a multiple of what the test allows.
+type Excess struct {
+	Errors      [6]float64 // test 1
+	Rows, Slack float64    // test 2
+	Objective   float64    // test 3, or the cancellation in the objective of a ray
+	// Terms is the objective's error, measured against its terms. It decides nothing.
+	Terms float64
 }
 
 // Unmeasured is the report of no solution.
-func Unmeasured() Report {
-	nan := math.NaN()
-	return Report{Errors: [6]float64{nan, nan, nan, nan, nan, nan}, Own: OwnErrors{Rows: nan}}
+func Unmeasured() (r Report) {
+	for k := range r.Errors {
+		r.Errors[k], r.Excess.Errors[k] = math.NaN(), math.NaN()
+	}
+	return r
 }
 
 func (r *Report) leaveConesUnmeasured() {
 	r.Errors[1], r.Errors[2], r.Errors[3] = math.NaN(), math.NaN(), math.NaN()
 }
 
-// refuted is the report of a ray whose objective has the wrong sign.
-func (r Report) refuted() Report {
-	r.Errors[0], r.Own.Rows = math.Inf(1), math.Inf(1)
-	return r
+// Accepted is the verdict: every test was made, and passed.
+func (r Report) Accepted() bool { return r.Measured() && r.Miss() <= 1 }
+
+// Measured reports whether all six errors are known and finite.
+func (r Report) Measured() bool { return !math.IsInf(r.Largest(), 1) }
+
+// Largest is the largest of the six errors.
+func (r Report) Largest() float64 { return worst(r.Errors[:]...) }
+
+// Miss is the largest excess of the tests that were made.
+func (r Report) Miss() float64 {
+	return worst(worst(r.Excess.Errors[:]...), r.Excess.Rows, r.Excess.Slack, r.Excess.Objective)
+}
+
+// RoughMiss is Miss with the objective held only to the size of its terms. It tells a point
+// near an optimum that is tiny, or not attained, from one that is no solution at all.
+func (r Report) RoughMiss() float64 {
+	if !r.Measured() {
+		return math.Inf(1)
+	}
+	r.Excess.Objective = r.Excess.Terms
+	return r.Miss()
+}
+
+// Relative returns an excess of test 2 or 3 as a share of the size that it was measured against.
+func Relative(excess, tol float64) float64 { return excess * tolFactor * tol }
+
+// Reach is the size below which a certificate rules out a solution. It is infinite if the ray is exact.
+func (r Report) Reach() float64 { return 1 / r.Largest() }
+
+// testGain tests the objective of a ray, and reports whether that has the right sign.
+func (r *Report) testGain(gain, terms float64) bool {
+	if !(gain > 0 && gain <= math.MaxFloat64) {
+		r.Errors[0], r.Excess.Objective = math.Inf(1), math.Inf(1)
+		return false
+	}
+	r.Excess.Objective = leastGain * terms / gain
+	return true
 }
 
 // worst is the largest of some errors, and infinite if one is not a number.
@@ -88,35 +95,10 @@ func worst(errors ...float64) float64 {
 	return math.Inf(1)
 }
 
-// Plain is the largest of the six Errors.
-func (r Report) Plain() float64 { return worst(r.Errors[:]...) }
-
-// OwnExcess is the largest of the OwnErrors, as a multiple of what is allowed.
-func (r Report) OwnExcess(tol float64) float64 {
-	own := worst(r.Own.Rows, r.Own.Slack, r.Own.Objective)
-	if r.Ray {
-		return own / RayTolerance
+// ratio is a/b, with 0/0 = 0.
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
 	}
-	return own / (OwnFactor * tol)
+	return a / b
 }
-
-// Excess is the largest error that was measured, as a multiple of what is allowed.
-func (r Report) Excess(tol float64) float64 {
-	excess := r.OwnExcess(tol)
-	for _, e := range r.Errors {
-		if e/tol > excess {
-			excess = e / tol
-		}
-	}
-	return excess
-}
-
-// Within reports whether all errors were measured and are allowed.
-func (r Report) Within(tol float64) bool { return r.Plain() <= tol && r.OwnExcess(tol) <= 1 }
-
-// Worst is how far a point is from being an answer at all: its largest error,
-// with the objective's taken against the size of its terms.
-func (r Report) Worst() float64 { return max(r.Plain(), r.OwnCoarse()) }
-
-// OwnCoarse is the part of Worst that does not depend on units.
-func (r Report) OwnCoarse() float64 { return worst(r.Own.Rows, r.Own.Slack, r.Own.Coarse) / OwnFactor }

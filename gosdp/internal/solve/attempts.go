@@ -1,0 +1,119 @@
+package solve
+
+import (
+	"fmt"
+
+	"gosdp/gosdp/internal/engine"
+	"gosdp/gosdp/internal/engine/extended"
+	"gosdp/gosdp/internal/engine/ipm"
+	"gosdp/gosdp/internal/engine/projection"
+	"gosdp/gosdp/internal/plan"
+)
+
+// attempt is one way to go on after the planned run has fallen short.
+type attempt struct {
+	// note completes the sentence "It was solved again …" in the result's message.
+	note string
+	// plan returns the run to make, or nil where the attempt does not apply.
+	plan func(d *driver, planned *plan.Candidate) *plan.Candidate
+}
+
+// attempts are made in this order, until one gives an answer that may be claimed.
+var attempts = []attempt{
+	{"in a homogeneous embedding", embedded},
+	{"without the rewrites that restore an interior", unreduced},
+	byMethod(ipm.Dense),
+	{"in double-double arithmetic", inDoubleDouble},
+	byMethod(ipm.Conversion),
+	byMethod(projection.Method),
+}
+
+const (
+	// An attempt is not begun with fewer than leastIterations left, and takes at most mostIterations.
+	leastIterations, mostIterations = 20, 60
+	// An attempt may be predicted to take slowerBy times as long as the planned run, or alwaysSeconds.
+	slowerBy, alwaysSeconds = 100, 60
+	// Where the errors are within narrowly·tol, it may take narrowSeconds.
+	narrowly, narrowSeconds = 5, 1
+	// Double-double may take polishSeconds to improve on a near-optimal answer, and rescueSeconds to find one.
+	polishSeconds, rescueSeconds = 3, 15
+	// A first-order method, whose length cannot be predicted, gets this multiple of the planned run's time, or narrowSeconds.
+	firstOrderShare = 5
+)
+
+// attemptAfter goes through the attempts.
+func (d *driver) attemptAfter(planned *plan.Candidate) {
+	if planned.Uncertain { // it has handed over to all that fit, or is the method that was asked for
+		return
+	}
+	for _, a := range attempts {
+		if d.over() || len(d.history)+leastIterations >= d.MaxIterations {
+			return
+		}
+		c := a.plan(d, planned)
+		if !d.planner.Fits(c) || c.Seconds > d.secondsForAttempt(planned) {
+			continue
+		}
+		d.notes += " It was solved again " + a.note + "."
+		w := d.newWatch(c)
+		w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
+		w.seconds = max(firstOrderShare*planned.Seconds, narrowSeconds)
+		w.run(false)
+	}
+}
+
+func (d *driver) secondsForAttempt(planned *plan.Candidate) float64 {
+	if d.errorsWithin(narrowly * d.Tol) {
+		return narrowSeconds
+	}
+	return max(slowerBy*planned.Seconds, alwaysSeconds)
+}
+
+func (d *driver) errorsWithin(bound float64) bool {
+	return d.best != nil && d.best.within(bound, d.Tol)
+}
+
+// embedded converges to a certificate where there is no optimum, and needs no interior.
+func embedded(_ *driver, planned *plan.Candidate) *plan.Candidate {
+	return planned.With(ipm.Embedded(planned.Plan))
+}
+
+// unreduced does without facial reduction, after which no moderate multiplier may exist, and
+// without the separation of nearly parallel rows, which may differ by rounding alone.
+func unreduced(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if !planned.Form.Reduced && !planned.Form.Separated {
+		return nil
+	}
+	d.planner.KeepFaces()
+	d.planner.KeepRows()
+	c, _ := d.planner.Named(planned.Method)
+	return c
+}
+
+// byMethod is the attempt that Auto makes with another method.
+func byMethod(method engine.Method) attempt {
+	return attempt{fmt.Sprintf("by method %q", method), func(d *driver, planned *plan.Candidate) *plan.Candidate {
+		if d.Method != engine.Auto || planned.Method == method {
+			return nil
+		}
+		c, _ := d.planner.Named(method)
+		return c
+	}}
+}
+
+// inDoubleDouble is the dense method with twice the digits.
+func inDoubleDouble(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if d.Method != engine.Auto && d.Method != ipm.Dense {
+		return nil
+	}
+	seconds := float64(rescueSeconds)
+	if d.errorsWithin(nearTolerance) {
+		seconds = polishSeconds
+	}
+	if planned.Form.Reduced {
+		if c, _ := d.planner.Named(planned.Method); c != nil {
+			planned = c
+		}
+	}
+	return planned.With(extended.Plan(d.team, planned.Form.Problem, ipm.Dense, seconds))
+}

@@ -1,0 +1,90 @@
+// Package solve drives one solve. It runs the planner's choice and, if that falls short,
+// the further attempts of attempts.go. A watch follows each run, and package verdict
+// decides which answers may be claimed.
+package solve
+
+import (
+	"gosdp/gosdp/internal/engine"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/rewrite/idle"
+)
+
+// Solve solves a minimisation. The error is a *TooLarge or an *Inapplicable; a
+// solve that falls short is no error, and its Outcome says why.
+func Solve(p *model.Problem, settings Settings) (*Outcome, error) {
+	const usualIterations = 64
+	d := &driver{history: make([]Record, 0, usualIterations)}
+	d.timings.Enter(engine.Planning)
+	var err error
+	d.job, err = newJob(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	defer d.close()
+	if err := d.solve(); err != nil {
+		return nil, err
+	}
+	return d.outcome(), nil
+}
+
+// driver holds what the runs of one solve share.
+type driver struct {
+	*job
+	*frame  // of the current run
+	history []Record
+	timings engine.Timings
+	halt    Status  // the limit that ended the solve, if one did
+	notes   string  // what was tried after the first run
+	bytes   float64 // the most that a run was predicted to need
+	best    *answer
+	bestRay *answer // of those that were refused
+	// stillIdle is set once a run has pressed on a bound that its frame set aside.
+	stillIdle *idle.Bounds
+
+	left         State // for a later solve
+	stateOffered bool
+	pointOffered []engine.Method
+}
+
+// solve makes the attempts in one frame. If a bound that the frame set aside turns
+// out to matter, it puts that back and begins again.
+func (d *driver) solve() error {
+	const mostGuesses = 3 // the frames that may set bounds aside
+	d.frame = d.firstFrame()
+	for guess := 1; ; guess++ {
+		planned, err := d.runPlanned()
+		if planned != nil {
+			d.attemptAfter(planned)
+		}
+		if err != nil || d.stillIdle == nil || d.halt != "" || d.team.Stopped() {
+			return err
+		}
+		if guess == 1 {
+			d.notes += " A very large bound was first set aside, and turned out to matter."
+		}
+		if guess == mostGuesses {
+			d.stillIdle.Clear()
+		}
+		d.frame, d.stillIdle = d.frameWithout(d.stillIdle), nil
+	}
+}
+
+func (d *driver) solved() bool { return d.best != nil && d.best.report.Accepted() }
+
+// over reports whether the current frame has no use for another run.
+func (d *driver) over() bool {
+	return d.solved() || d.halt != "" || d.stillIdle != nil || d.team.Stopped()
+}
+
+// keep takes an answer if it is the best so far, and notes whether it fails by a bound that was set aside.
+func (d *driver) keep(a *answer) {
+	switch {
+	case a.report.Ray && !a.report.Accepted():
+		if a.report.Largest() <= d.Tol && (d.bestRay == nil || a.report.Miss() < d.bestRay.report.Miss()) {
+			d.bestRay = a
+		}
+	case d.best == nil || a.beats(d.best, d.Tol):
+		d.best = a
+	}
+	d.noteBoundsPressedBy(a)
+}

@@ -1,0 +1,247 @@
+package verdict
+
+import (
+	"math"
+	"slices"
+
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/par"
+	"gosdp/gosdp/internal/sparse"
+)
+
+// spread equilibrates one side, by passing sizes outward from some conditions. A variable
+// gets the least size at which one of its terms is as large as a condition that has a size.
+// A condition gets the size of its largest term. And so on, a step at a time.
+//
+// Its vertices are the rows and then the axes. The exponent of a variable is the logarithm
+// of its size, and that of a condition the negative, so that a coefficient a is balanced if
+//
+//	log₂|a| + exponent[row] + (exponent[i] + exponent[j])/2 = 0.
+//
+// A change of units only adds to the exponents, so the sizes change with the units and in no other way.
+type spread struct {
+	*conditions
+	exponent []float64
+	steps    []int32 // from the conditions where it began, or unreached
+	reached  []int32 // the vertices that the current step has given an exponent
+}
+
+const unreached = -1
+
+// term is a coefficient, with its vertices.
+type term struct {
+	row, i, j int32
+	logarithm float32
+}
+
+func newSpread(c *conditions) *spread {
+	n := len(c.problem.B) + c.axes.Count()
+	return &spread{conditions: c, exponent: slices.Repeat([]float64{math.Inf(1)}, n), steps: slices.Repeat([]int32{unreached}, n)}
+}
+
+// condition and variable return the vertex of each.
+func (s *spread) condition(k int) int32 { return s.vertex(k, s.dual) }
+func (s *spread) variable(k int) int32  { return s.vertex(k, !s.dual) }
+
+func (s *spread) vertex(k int, isAxis bool) int32 {
+	if isAxis {
+		k += len(s.problem.B)
+	}
+	return int32(k)
+}
+
+func (s *spread) has(vertex int32) bool { return s.steps[vertex] != unreached }
+
+// doubt is the logarithm of the factor by which the size of a vertex may be off. Along
+// a chain, as in x' = Ax + Bu, the estimates drift, so each step after the second adds a digit.
+func (s *spread) doubt(vertex int32) float64 {
+	const exactSteps, digit = 2, math.Ln10 / math.Ln2
+	return digit * float64(max(s.steps[vertex]-exactSteps, 0))
+}
+
+// mostOf is the logarithm of a size that a variable is unlikely to need more than.
+func (s *spread) mostOf(variable int) float64 {
+	v := s.variable(variable)
+	return s.exponent[v] + s.doubt(v)
+}
+
+func (s *spread) eachTerm(visit func(term)) {
+	m := int32(len(s.problem.B))
+	s.problem.EachCoefficient(s.axes, func(row, i, j int32, value float64) {
+		if row != model.Objective && value != 0 {
+			visit(term{row, m + i, m + j, dense.RoughLog2(value)})
+		}
+	})
+}
+
+// from gives a size to the conditions that have none, unless that is zero, and passes it on.
+func (s *spread) from(t *par.Team, size func(condition int) float64) {
+	for k := range s.constant {
+		if v := s.condition(k); !s.has(v) && size(k) > 0 {
+			s.propose(v, -math.Log2(size(k)))
+		}
+	}
+	s.run(t)
+}
+
+// splitPairs goes on where only the product of two axes is known, as in X[0, 1] = 1, and
+// gives them equal shares. That is a guess, which does depend on the units.
+func (s *spread) splitPairs(t *par.Team) {
+	share := func(i, j int32, exponent float64) {
+		if !s.has(i) && !s.has(j) {
+			s.propose(i, exponent)
+			s.propose(j, exponent)
+		}
+	}
+	if s.dual {
+		s.eachDemand(func(i, j int32, constant float64) {
+			share(s.condition(int(i)), s.condition(int(j)), -math.Log2(constant))
+		})
+	}
+	s.eachTerm(func(e term) {
+		if s.has(e.row) {
+			share(e.i, e.j, -float64(e.logarithm)-s.exponent[e.row])
+		}
+	})
+	s.run(t)
+}
+
+// run is a breadth-first search. Most problems are covered in a few steps, each a
+// sweep over the data. Only a longer search is worth a list of each vertex's terms.
+func (s *spread) run(t *par.Team) {
+	const sweeps = 4
+	var open *openTerms
+	for step := int32(0); len(s.reached) > 0 && !t.Stopped(); step++ {
+		frontier := s.reached
+		for _, v := range frontier {
+			s.steps[v] = step
+		}
+		s.reached = nil
+		if step < sweeps {
+			s.eachTerm(s.balance)
+			continue
+		}
+		if open == nil {
+			open = s.openTerms()
+		}
+		for _, v := range frontier {
+			open.each(v, s.balance)
+		}
+	}
+}
+
+// balance proposes an exponent for the one vertex of a term that has none.
+func (s *spread) balance(e term) {
+	hasRow, hasI, hasJ := s.has(e.row), s.has(e.i), s.has(e.j)
+	switch rest := -float64(e.logarithm); {
+	case !hasRow:
+		if hasI && hasJ {
+			s.propose(e.row, rest-(s.exponent[e.i]+s.exponent[e.j])/2)
+		}
+	case hasI && !hasJ:
+		s.propose(e.j, 2*(rest-s.exponent[e.row])-s.exponent[e.i])
+	case hasJ && !hasI:
+		s.propose(e.i, 2*(rest-s.exponent[e.row])-s.exponent[e.j])
+	case !hasI && e.i == e.j:
+		s.propose(e.i, rest-s.exponent[e.row])
+	}
+}
+
+// propose keeps the least exponent: the least size of a variable, and the largest of a condition.
+func (s *spread) propose(vertex int32, exponent float64) {
+	if exponent < s.exponent[vertex] {
+		if math.IsInf(s.exponent[vertex], 1) {
+			s.reached = append(s.reached, vertex)
+		}
+		s.exponent[vertex] = exponent
+	}
+}
+
+// openTerms lists, by vertex, the terms that still lacked a size.
+type openTerms struct {
+	terms           []term
+	start, byVertex []int32
+}
+
+const endsPerTerm = 3
+
+func (s *spread) openTerms() *openTerms {
+	o := new(openTerms)
+	var ends []int32
+	s.eachTerm(func(e term) {
+		if !s.has(e.row) || !s.has(e.i) || !s.has(e.j) {
+			o.terms, ends = append(o.terms, e), append(ends, e.row, e.i, e.j)
+		}
+	})
+	o.start, o.byVertex = sparse.Bucket(len(s.steps), ends)
+	return o
+}
+
+func (o *openTerms) each(vertex int32, visit func(term)) {
+	for _, end := range o.byVertex[o.start[vertex]:o.start[vertex+1]] {
+		visit(o.terms[end/endsPerTerm])
+	}
+}
+
+// largestTerms returns the logarithm of each condition's largest term, when the variables have
+// their sizes. It is infinite where that is not known.
+func (s *spread) largestTerms() []float64 {
+	share := slices.Repeat([]float64{math.Inf(-1)}, len(s.steps))
+	s.eachTerm(func(e term) {
+		size := float64(e.logarithm) + s.exponent[e.row] + (s.exponent[e.i]+s.exponent[e.j])/2
+		for _, v := range [endsPerTerm]int32{e.row, e.i, e.j} {
+			if size > share[v] && !math.IsInf(size, 1) {
+				share[v] = size
+			}
+		}
+	})
+	largest := make([]float64, len(s.constant))
+	for k := range largest {
+		largest[k] = math.Inf(1)
+		if v := s.condition(k); !math.IsInf(share[v], -1) {
+			largest[k] = share[v] - s.exponent[v]
+		}
+	}
+	return largest
+}
+
+// leastCostTerm returns the logarithm of the least that any one variable adds to this
+// side's objective, at its size. It is infinite if no variable with a size has a cost.
+func (s *spread) leastCostTerm() float64 {
+	least := math.Inf(1)
+	for k := range s.problem.Blocks {
+		for axis := s.axes[k]; axis < s.axes[k+1] && s.problem.Blocks[k].Cone == model.Quadratic; axis++ {
+			v := s.vertex(int(axis), true)
+			switch {
+			case !s.has(v):
+			case s.dual:
+				least = min(least, 2*(s.doubt(v)-s.exponent[v]))
+			default:
+				least = min(least, 2*s.mostOf(int(axis)))
+			}
+		}
+	}
+	if s.dual {
+		for row, b := range s.problem.B {
+			if b != 0 {
+				least = min(least, float64(dense.RoughLog2(b))+s.mostOf(row))
+			}
+		}
+		return least
+	}
+	largest := slices.Repeat([]float64{math.Inf(-1)}, s.axes.Count())
+	for k := range s.problem.Blocks {
+		for _, e := range s.problem.Blocks[k].C {
+			i, j := int(s.axes.Of(k, e.Row)), int(s.axes.Of(k, e.Col))
+			size := float64(dense.RoughLog2(e.Value)) + (s.mostOf(i)+s.mostOf(j))/2
+			largest[i], largest[j] = max(largest[i], size), max(largest[j], size)
+		}
+	}
+	for _, size := range largest {
+		if !math.IsInf(size, -1) {
+			least = min(least, size)
+		}
+	}
+	return least
+}
