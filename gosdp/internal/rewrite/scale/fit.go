@@ -2,6 +2,7 @@ package scale
 
 import (
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
@@ -25,6 +26,7 @@ type Fit struct {
 	equations []equation
 	rows      int32     // with that of C
 	exponent  []float64 // of the rows, then of the axes
+	ofAxis    []int32   // the place of each axis in exponent
 }
 
 type equation struct {
@@ -43,39 +45,96 @@ func (f *Fit) size(e *equation) float64 { return float64(e.logarithm) + e.of(f.e
 func NewFit(t *par.Team, p *model.Problem, loose Constants) *Fit {
 	axes, m := p.Axes(), int32(len(p.B))
 	f := &Fit{rows: m + 1, exponent: make([]float64, int(m)+axes.Count()+2)}
-	count := len(p.B)
-	p.EachCoefficient(axes, func(_, _, _ int32, _ float64) { count++ })
-	f.equations = make([]equation, 0, count)
-	add := func(row, i, j int32, value float64, weight float32) {
-		if value != 0 {
-			f.equations = append(f.equations, equation{row, f.rows + i, f.rows + j, roughLog2(value), weight})
+	f.numberAxes(p, axes)
+	f.Refit(t, p, loose)
+	return f
+}
+
+// numberAxes gives each axis its unknown. The axes of the Quadratic blocks share
+// one, since their cost ‖x‖²/2 leaves them no unit of their own.
+func (f *Fit) numberAxes(p *model.Problem, axes model.Axes) {
+	f.ofAxis = make([]int32, axes.Count())
+	shared := int32(-1)
+	for k := range p.Blocks {
+		isQuadratic := p.Blocks[k].Cone == model.Quadratic
+		if isQuadratic && shared < 0 {
+			shared = f.rows + axes[k]
+		}
+		for axis := axes[k]; axis < axes[k+1]; axis++ {
+			f.ofAxis[axis] = f.rows + axis
+			if isQuadratic {
+				f.ofAxis[axis] = shared
+			}
 		}
 	}
-	p.EachCoefficient(axes, func(row, i, j int32, value float64) {
-		switch {
-		case row != model.Objective:
-			add(row, i, j, value, dataWeight)
-		case loose.Axis != nil && loose.Axis[i]:
-			add(m, i, j, value, looseWeight)
-		default:
-			add(m, i, j, value, costWeight)
-		}
-	})
-	last := int32(axes.Count())
-	for row, b := range p.B {
-		weight := float32(dataWeight)
-		if loose.Row != nil && loose.Row[row] {
-			weight = looseWeight
-		}
-		add(int32(row), last, last, b, weight)
-	}
+}
+
+// Refit moves the units as little as it can to fit another problem of the same shape.
+func (f *Fit) Refit(t *par.Team, p *model.Problem, loose Constants) {
+	f.setEquations(p, loose)
 	f.solve(t, firstSteps)
+	if f.discountSpecks() {
+		f.solve(t, firstSteps)
+	}
 	for range reweightings {
 		if f.discountSmall() {
 			f.solve(t, laterSteps)
 		}
 	}
-	return f
+}
+
+func (f *Fit) setEquations(p *model.Problem, loose Constants) {
+	axes, count := p.Axes(), len(p.B)
+	p.EachCoefficient(axes, func(_, _, _ int32, _ float64) { count++ })
+	f.equations = slices.Grow(f.equations[:0], count)
+	add := func(e equation, weight float32) {
+		e.weight = weight
+		f.equations = append(f.equations, e)
+	}
+	p.EachCoefficient(axes, func(row, i, j int32, value float64) {
+		switch e := f.ofCoefficient(row, i, j, value); {
+		case value == 0:
+		case row != model.Objective:
+			add(e, dataWeight)
+		case loose.Axis != nil && loose.Axis[i]:
+			add(e, looseWeight)
+		default:
+			add(e, costWeight)
+		}
+	})
+	for row, b := range p.B {
+		switch e := f.ofConstant(int32(row), b); {
+		case b == 0:
+		case loose.Row != nil && loose.Row[row]:
+			add(e, looseWeight)
+		default:
+			add(e, dataWeight)
+		}
+	}
+}
+
+func (f *Fit) ofCoefficient(row, i, j int32, value float64) equation {
+	if row == model.Objective {
+		row = f.rows - 1
+	}
+	return equation{row: row, i: f.ofAxis[i], j: f.ofAxis[j], logarithm: roughLog2(value)}
+}
+
+func (f *Fit) ofConstant(row int32, value float64) equation {
+	last := int32(len(f.exponent) - 1)
+	return equation{row: row, i: last, j: last, logarithm: roughLog2(value)}
+}
+
+// Coefficient returns log₂ of what an entry of C or of an A_p, on the axes i and j, would be in the fitted units.
+func (f *Fit) Coefficient(row, i, j int32, value float64) float64 {
+	e := f.ofCoefficient(row, i, j, value)
+	return f.size(&e)
+}
+
+// Constant returns log₂ of what an entry of b would be in the fitted units.
+func (f *Fit) Constant(row int32, value float64) float64 {
+	e := f.ofConstant(row, value)
+	return f.size(&e)
 }
 
 // roughLog2 is log₂|v| to within 0.09: the bits of a float, read as a number.
@@ -235,7 +294,7 @@ func (f *Fit) Units(t *par.Team) *Units {
 		u.Row[p] = whole(f.exponent[p] + ofB)
 	}
 	for i := range u.Axis {
-		u.Axis[i] = whole(f.exponent[int(f.rows)+i] - ofB/2)
+		u.Axis[i] = whole(f.exponent[f.ofAxis[i]] - ofB/2)
 	}
 	u.Objective = whole(f.exponent[f.rows-1] - finite(constants[f.rows-1]) + ofB)
 	return u
