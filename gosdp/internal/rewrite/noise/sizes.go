@@ -1,0 +1,104 @@
+package noise
+
+import (
+	"slices"
+
+	"gosdp/gosdp/internal/model"
+)
+
+// span is the least and the largest of some sizes, of which zeros are left out.
+type span struct{ least, largest float64 }
+
+func (s *span) add(size float64) {
+	if size > s.largest {
+		s.largest = size
+	}
+	if size != 0 && (size < s.least || s.least == 0) {
+		s.least = size
+	}
+}
+
+func (s span) ratio() float64 {
+	if s.least == 0 {
+		return 1
+	}
+	return s.largest / s.least
+}
+
+func spanOf(sizes []float64) (s span) {
+	for _, size := range sizes {
+		s.add(size)
+	}
+	return s
+}
+
+// sizes holds the largest magnitudes in the rows and columns of a problem.
+type sizes struct {
+	// row leaves out the slacks, and slack has those alone.
+	row, slack []float64
+	axis, cost []float64 // of the A_p and of C, at each axis
+}
+
+// measure finds the sizes. A slack is an entry of a vector that has no cost and lies in one row
+// only, apart from numbers below the threshold. The caller gives it the coefficient 1 whatever the
+// unit of its row is, so that says nothing of the row's size.
+func (d *data) measure(threshold float64) sizes {
+	m, axes := len(d.problem.B), d.axes.Count()
+	s := sizes{make([]float64, m), make([]float64, m), make([]float64, axes), make([]float64, axes)}
+	variables := d.firstVariable[len(d.problem.Blocks)]
+	largest, other := make([]float64, variables), make([]float64, variables)
+	d.eachCoefficient(func(n number) {
+		atAxis := s.axis
+		if n.isCost() {
+			atAxis = s.cost
+		}
+		atAxis[n.i], atAxis[n.j] = max(atAxis[n.i], n.size), max(atAxis[n.j], n.size)
+		switch v := n.variable; {
+		case v == noVariable:
+		case n.isCost():
+			other[v] = max(other[v], n.size)
+		default:
+			largest[v], other[v] = max(largest[v], n.size), max(other[v], min(largest[v], n.size))
+		}
+	})
+	d.eachCoefficient(func(n number) {
+		switch v := n.variable; {
+		case n.isCost():
+		case v != noVariable && n.size == largest[v] && other[v] < threshold*n.size:
+			s.slack[n.row] = max(s.slack[n.row], n.size)
+		default:
+			s.row[n.row] = max(s.row[n.row], n.size)
+		}
+	})
+	return s
+}
+
+// wholeRows returns the largest coefficient of each row, its slacks included.
+func (s sizes) wholeRows() []float64 {
+	rows := make([]float64, len(s.row))
+	for row := range rows {
+		rows[row] = s.whole(row)
+	}
+	return rows
+}
+
+func (s sizes) whole(row int) float64 { return max(s.row[row], s.slack[row]) }
+
+// widestAlike is the ratio up to which sizes count as alike. It leaves a gap of as much again above the noise.
+const widestAlike = 1e7
+
+// ofLikeSizes reports whether the rows are alike, and the axes too.
+func ofLikeSizes(p *model.Problem) bool {
+	s := newData(p).measure(0)
+	return max(spanOf(s.wholeRows()).ratio(), spanOf(s.axis).ratio()) <= widestAlike
+}
+
+// median is that of the sizes that are not zero.
+func median(sizes []float64) float64 {
+	sorted := slices.DeleteFunc(slices.Clone(sizes), func(size float64) bool { return size == 0 })
+	if len(sorted) == 0 {
+		return 0
+	}
+	slices.Sort(sorted)
+	return sorted[(len(sorted)-1)/2]
+}
