@@ -42,6 +42,9 @@ func Analyze(p *model.Problem, settings Settings) (*Analysis, error) {
 	}
 	defer j.close()
 	analysis := new(Analysis)
+	if j.noise.Any() {
+		analysis.Rewrites = append(analysis.Rewrites, "removed rounding noise")
+	}
 	f := j.firstFrame()
 	for _, step := range f.chain() {
 		analysis.Rewrites = append(analysis.Rewrites, step.Name)

@@ -8,6 +8,7 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/plan"
+	"gosdp/gosdp/internal/rewrite/noise"
 )
 
 // Settings are the caller's options, checked and with their defaults filled in.
@@ -62,8 +63,10 @@ func (e *Inapplicable) Error() string {
 // job is what Solve and Analyze share: threads and limits.
 type job struct {
 	Settings
-	problem *model.Problem
-	pattern uint64 // its fingerprint
+	given   *model.Problem // the caller's
+	problem *model.Problem // the same without its rounding noise
+	noise   noise.Found
+	pattern uint64 // the fingerprint of problem, which does not depend on where the noise fell
 	team    *par.Team
 	timer   *time.Timer
 }
@@ -76,8 +79,8 @@ func newJob(p *model.Problem, settings Settings) (*job, error) {
 	if bytes := plan.AnalysisBytes(p); !settings.Fits(bytes) {
 		return nil, &TooLarge{Task: "the analysis of the problem", Bytes: bytes}
 	}
-	j := &job{Settings: settings, problem: p, team: par.New(settings.Threads, settings.Stop)}
-	j.pattern, j.team.Memo = p.Fingerprint(), new(par.Memo)
+	j := &job{Settings: settings, given: p, team: par.New(settings.Threads, settings.Stop)}
+	j.team.Memo = new(par.Memo)
 	if j.Start.State != nil {
 		j.team.Memo.Earlier = j.Start.State.orders
 	}
@@ -87,6 +90,8 @@ func newJob(p *model.Problem, settings Settings) (*job, error) {
 	case left < longestTimer:
 		j.timer = time.AfterFunc(time.Duration(left*float64(time.Second)), func() { settings.Stop.Store(true) })
 	}
+	j.problem, j.noise = noise.Remove(j.team, p, j.Noise)
+	j.pattern = j.problem.Fingerprint()
 	return j, nil
 }
 

@@ -74,7 +74,7 @@ func (s *search) outcome() *Outcome {
 	}
 	status, message := s.verdict(a)
 	return &Outcome{
-		Status: status, Message: message + s.notes, Solution: a.solution,
+		Status: status, Message: message + s.notes + s.noise.Message(s.Owners), Solution: a.solution,
 		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
 		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[3]),
 		Method: a.method, History: s.history, Timings: s.timings, Bytes: s.bytes, State: s.state(a.solution.Claim),
