@@ -12,7 +12,7 @@ import (
 type number struct {
 	row  int32 // model.Objective for a cost
 	i, j int32 // its axes, or noAxis for a constant
-	// variable numbers the entries of all vector blocks. It is noVariable for any other number.
+	// variable numbers the entries of the blocks that may hold slacks. It is noVariable for any other number.
 	variable int32
 	size     float64
 }
@@ -26,7 +26,7 @@ func (n number) isConstant() bool { return n.i == noAxis }
 type data struct {
 	problem *model.Problem
 	axes    model.Axes
-	// firstVariable is, for each block and then for the end, the number of its first vector entry.
+	// firstVariable is, for each block and then for the end, the number of its first variable.
 	firstVariable []int32
 	hermitian     []bool // by block
 }
@@ -36,16 +36,18 @@ func newData(p *model.Problem) *data {
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		d.firstVariable[k+1] = d.firstVariable[k]
-		if isVector(b) {
+		if mayHoldSlacks(b) {
 			d.firstVariable[k+1] += int32(b.Size)
-		} else {
+		} else if b.Cone == model.PSD {
 			d.hermitian[k] = isHermitian(b)
 		}
 	}
 	return d
 }
 
-func isVector(b *model.Block) bool { return b.Size == 1 || !b.Cone.Properties().Matrix }
+func mayHoldSlacks(b *model.Block) bool {
+	return !b.HasCurvedCost() && (b.Size == 1 || b.Cone.Properties().Separable || b.Cone == model.SecondOrder)
+}
 
 // isHermitian reports whether a matrix block is made of the squares [a -b; b a]
 // by which package hermitian writes a + bi, and has an imaginary part.

@@ -34,7 +34,7 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 	if count == 0 {
 		return p, Found{}
 	}
-	if ofLikeSizes(rest) {
+	if sizes := newData(rest).measure(0); sizes.ofLikeSizes() && s.linesLieFarBelow(sizes) {
 		// Units that the rest leaves open stay as they are given.
 		loose := idle.Find(rest).Constants
 		return s.confirmedBy(t, scale.NewFit(t, rest, loose), loose)

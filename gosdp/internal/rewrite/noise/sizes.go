@@ -1,10 +1,6 @@
 package noise
 
-import (
-	"slices"
-
-	"gosdp/gosdp/internal/model"
-)
+import "slices"
 
 // span is the least and the largest of some sizes, of which zeros are left out.
 type span struct{ least, largest float64 }
@@ -88,8 +84,7 @@ func (s sizes) whole(row int) float64 { return max(s.row[row], s.slack[row]) }
 const widestAlike = 1e7
 
 // ofLikeSizes reports whether the rows are alike, and the axes too.
-func ofLikeSizes(p *model.Problem) bool {
-	s := newData(p).measure(0)
+func (s sizes) ofLikeSizes() bool {
 	return max(spanOf(s.wholeRows()).ratio(), spanOf(s.axis).ratio()) <= widestAlike
 }
 

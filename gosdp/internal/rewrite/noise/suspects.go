@@ -146,6 +146,22 @@ func (s *suspects) usualSize() float64 {
 	return max(min(largest, 1), min(middle, median(s.axis)))
 }
 
+// linesLieFarBelow reports whether the faint lines lie further below all others of their kind than units may differ.
+func (s *suspects) linesLieFarBelow(rest sizes) bool {
+	// Units may differ by a hundredth of the inverse of the threshold.
+	const unitsMargin = 100
+	farBelow := func(faint []bool, own, others []float64) bool {
+		limit := unitsMargin * s.threshold * spanOf(others).least
+		for k, size := range own {
+			if faint[k] && limit > 0 && size > limit {
+				return false
+			}
+		}
+		return true
+	}
+	return farBelow(s.faintRow, s.wholeRows(), rest.wholeRows()) && farBelow(s.faintAxis, s.axis, rest.axis)
+}
+
 // clearLines takes the faint lines as meant.
 func (s *suspects) clearLines() {
 	clear(s.faintRow)

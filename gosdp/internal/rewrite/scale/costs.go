@@ -29,13 +29,39 @@ func ForCosts(p *model.Problem, u *Units) *Units {
 	case !found:
 	case p.LargestLogDet() == 0 && !hasC:
 		u.Objective += excess
-	case !hasB || p.LargestLogDet() == 0 && excess > 0:
+	case !hasB || excess > 0 && (p.LargestLogDet() == 0 || hasC && isSpeckOfB(p)):
 		u.shrinkX(excess / 2)
 	case !hasC || excess > 0:
 		u.Objective -= excess
 	}
 	u.pinSquares(p, axes)
 	return u
+}
+
+// isSpeckOfB reports whether b as a whole is a speck beside A and C, and holds no part of X down.
+// A log det term makes XS = wI. So where b and C together are too small for w, either X is as small as b
+// and C hardly matters, or S is as small as C and b hardly matters. The first needs b to bound X.
+func isSpeckOfB(p *model.Problem) bool {
+	survey := NewSurvey(p)
+	if survey.levels().largest+speckSize > min(exponentsOf(survey.cost).largest, 0) {
+		return false
+	}
+	// A row bounds X if it is a sum of diagonal entries of one sign.
+	positive, negative := make([]bool, len(p.B)), make([]bool, len(p.B))
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		for _, e := range b.A {
+			eitherSign := e.Row != e.Col || b.Cone != model.PSD && b.Cone != model.Nonnegative
+			positive[e.Constraint] = positive[e.Constraint] || eitherSign || e.Value > 0
+			negative[e.Constraint] = negative[e.Constraint] || eitherSign || e.Value < 0
+		}
+	}
+	for row, b := range p.B {
+		if b != 0 && !(positive[row] && negative[row]) {
+			return false
+		}
+	}
+	return true
 }
 
 // excessOfSquares is twice the exponent of the largest coefficient of a Quadratic block, once it is pinned.

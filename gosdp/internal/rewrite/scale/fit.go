@@ -27,6 +27,7 @@ type Fit struct {
 	rows      int32     // with that of C
 	exponent  []float64 // of the rows, then of the axes
 	ofAxis    []int32   // the place of each axis in exponent
+	loose     Constants
 }
 
 type equation struct {
@@ -71,44 +72,42 @@ func (f *Fit) numberAxes(p *model.Problem, axes model.Axes) {
 
 // Refit moves the units as little as it can to fit another problem of the same shape.
 func (f *Fit) Refit(t *par.Team, p *model.Problem, loose Constants) {
-	f.setEquations(p, loose)
+	f.loose = loose
+	f.setEquations(p)
 	f.solve(t, firstSteps)
 	if f.discountSpecks() {
 		f.solve(t, firstSteps)
 	}
 	for range reweightings {
-		if f.discountSmall() {
+		if f.discountOutliers() {
 			f.solve(t, laterSteps)
 		}
 	}
 }
 
-func (f *Fit) setEquations(p *model.Problem, loose Constants) {
+func (f *Fit) setEquations(p *model.Problem) {
 	axes, count := p.Axes(), len(p.B)
 	p.EachCoefficient(axes, func(_, _, _ int32, _ float64) { count++ })
 	f.equations = slices.Grow(f.equations[:0], count)
-	add := func(e equation, weight float32) {
-		e.weight = weight
+	add := func(e equation) {
+		switch {
+		case f.isLoose(&e):
+			e.weight = looseWeight
+		case f.isCost(&e):
+			e.weight = costWeight
+		default:
+			e.weight = dataWeight
+		}
 		f.equations = append(f.equations, e)
 	}
 	p.EachCoefficient(axes, func(row, i, j int32, value float64) {
-		switch e := f.ofCoefficient(row, i, j, value); {
-		case value == 0:
-		case row != model.Objective:
-			add(e, dataWeight)
-		case loose.Axis != nil && loose.Axis[i]:
-			add(e, looseWeight)
-		default:
-			add(e, costWeight)
+		if value != 0 {
+			add(f.ofCoefficient(row, i, j, value))
 		}
 	})
 	for row, b := range p.B {
-		switch e := f.ofConstant(int32(row), b); {
-		case b == 0:
-		case loose.Row != nil && loose.Row[row]:
-			add(e, looseWeight)
-		default:
-			add(e, dataWeight)
+		if b != 0 {
+			add(f.ofConstant(int32(row), b))
 		}
 	}
 }
@@ -153,13 +152,21 @@ const (
 	firstSteps, laterSteps, carefulSteps = 20, 5, 300
 )
 
-func (f *Fit) discountSmall() (any bool) {
+// discountOutliers lowers the weight of the entries that the fit leaves far below one. Of two
+// loose constants that disagree, however, the larger is the one that is less likely to bind.
+func (f *Fit) discountOutliers() (any bool) {
 	for k := range f.equations {
 		e := &f.equations[k]
-		if below := -f.size(e) / smallSize; below > 1 {
-			e.weight /= float32(below * below)
-			any = true
+		size := float32(f.size(e) / smallSize)
+		switch {
+		case size < -1 && f.isLoose(e):
+			e.weight /= -size
+		case size < -1, size > 1 && f.isLoose(e):
+			e.weight /= size * size
+		default:
+			continue
 		}
+		any = true
 	}
 	return any
 }
@@ -230,6 +237,13 @@ func (f *Fit) FollowData(t *par.Team) {
 		}
 	}
 	f.solve(t, carefulSteps)
+}
+
+func (f *Fit) isLoose(e *equation) bool {
+	if f.isCost(e) {
+		return f.loose.Axis != nil && f.loose.Axis[e.i-f.rows]
+	}
+	return f.isRightSide(e) && f.loose.Row != nil && f.loose.Row[e.row]
 }
 
 func (f *Fit) isConstant(e *equation) bool { return f.isCost(e) || f.isRightSide(e) }

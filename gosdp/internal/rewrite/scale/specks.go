@@ -37,7 +37,7 @@ func (f *Fit) largestAsGiven() []float32 {
 	largest := slices.Repeat([]float32{float32(math.Inf(-1))}, len(f.exponent))
 	for k := range f.equations {
 		e := &f.equations[k]
-		if e.weight == looseWeight {
+		if f.isLoose(e) {
 			continue
 		}
 		largest[e.i], largest[e.j] = max(largest[e.i], e.logarithm), max(largest[e.j], e.logarithm)
