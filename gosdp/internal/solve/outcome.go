@@ -61,7 +61,7 @@ func (d *driver) outcome() *Outcome {
 	}
 	status, message := d.status(a)
 	return &Outcome{
-		Status: status, Message: message + d.notes, Solution: a.solution,
+		Status: status, Message: message + d.notes + d.noise.Message(d.Owners), Solution: a.solution,
 		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
 		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[3]),
 		Method: a.method, History: d.history, Timings: d.timings, Bytes: d.bytes, State: d.state(a.solution.Claim),
