@@ -56,8 +56,12 @@ func (d *driver) solve() error {
 		if planned != nil {
 			d.attemptAfter(planned)
 		}
-		if err != nil || d.stillIdle == nil || d.halt != "" || d.team.Stopped() {
+		if err != nil || d.halt != "" || d.team.Stopped() {
 			return err
+		}
+		if d.stillIdle == nil {
+			d.sharpenZero()
+			return nil
 		}
 		if guess == 1 {
 			d.notes += " A very large bound was first set aside, and turned out to matter."
@@ -66,6 +70,22 @@ func (d *driver) solve() error {
 			d.stillIdle.Clear()
 		}
 		d.frame, d.stillIdle = d.frameWithout(d.stillIdle), nil
+	}
+}
+
+// sharpenZero improves on an optimum of zero whose errors are only those of rounding. Where all of b, or
+// all of C, consists of bounds, that rounding has the size of the bounds, and without them the answer is exact.
+func (d *driver) sharpenZero() {
+	best, notes := d.best, d.notes
+	if !d.solved() || !best.report.Zero || best.report.Largest() <= d.Tol {
+		return
+	}
+	if bounds := wholeSideOfBounds(d.problem); bounds != nil {
+		d.frame, d.best = d.frameWithout(bounds), nil
+		if planned, _ := d.runPlanned(); planned != nil && d.solved() && !d.best.report.Ray && d.best.beats(best, d.Tol) {
+			return
+		}
+		d.best, d.notes = best, notes
 	}
 }
 

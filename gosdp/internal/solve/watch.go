@@ -152,6 +152,9 @@ func (w *watch) judge(inner *model.Solution, onlyDefinite bool) engine.Verdict {
 	} else {
 		a.report = w.checker.Screen(w.team, a.solution)
 	}
+	if a.report.Ray && !a.report.Accepted() {
+		a = w.withoutRemainder(inner, a)
+	}
 	if w.team.Stopped() || onlyDefinite && a.report.Errors[3] != 0 {
 		return refusal
 	}
@@ -184,6 +187,19 @@ func (w *watch) countRefusal(r verdict.Report) {
 		w.fruitless = 0
 	}
 	w.leastMiss, w.leastGap = min(w.leastMiss, r.Miss()), min(w.leastGap, gap)
+}
+
+// withoutRemainder returns the better of a refused ray and the same without its negligible entries.
+func (w *watch) withoutRemainder(inner *model.Solution, refused *answer) *answer {
+	trimmed := trimRay(w.team, w.rewrites.Undo(w.team, inner))
+	if trimmed == nil || w.team.Stopped() {
+		return refused
+	}
+	a := &answer{solution: w.toCaller(w.team, trimmed), method: refused.method}
+	if a.report = w.checker.Check(w.team, a.solution); a.report.Miss() < refused.report.Miss() {
+		return a
+	}
+	return refused
 }
 
 // answerTo maps a solution of the run to the caller's problem. It is not yet measured.

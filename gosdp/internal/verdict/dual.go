@@ -39,7 +39,7 @@ func (d *dualSide) testCones(t *par.Team, l *limits, diagonal []float64, room fl
 	}
 	for _, k := range matrices { // they share what is left of the room by their orders
 		order := d.problem.Blocks[k].Size
-		effect += d.testMatrix(t, k, l, diagonal, (room-effect)*float64(order)/float64(orders), r)
+		effect += d.testMatrix(t, k, l, diagonal, math.Abs(room-effect)*float64(order)/float64(orders), r)
 		orders -= order
 	}
 	return effect

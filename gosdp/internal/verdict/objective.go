@@ -12,7 +12,7 @@ const (
 	// An objective that is this many times its error is known not to be zero.
 	clearOfZero = 1e3
 	// unitShare is the share of its terms that the unit of an objective is at least.
-	unitShare = 1e-2
+	unitShare = 0.1
 )
 
 // objective holds the two objectives of a point, and what their error is measured against.
@@ -50,10 +50,13 @@ func (o *objective) errorWith(effect float64) float64 {
 	return max(o.gap, o.complementarity) + effectShare*effect
 }
 
-// roomFor is the further effect that test 3 would allow.
+// roomFor is the further effect that test 3 would allow or, if that fails already, that would double the error.
 func (o *objective) roomFor(effect float64) float64 {
-	allowed, _ := o.allowed(o.errorWith(effect))
-	return (allowed - o.errorWith(effect)) / effectShare
+	err := o.errorWith(effect)
+	if allowed, _ := o.allowed(err); allowed > err {
+		return (allowed - err) / effectShare
+	}
+	return err / effectShare
 }
 
 // allowed is the most that test 3 allows the error to be, and whether that is for an optimum of zero.
