@@ -138,6 +138,41 @@ func (s *solver) subtractPull(rhs []float64) {
 	s.blocks.addProduct(s.team, rhs, -1, s.work)
 }
 
+// subtractPullOfTau takes from a right-hand side A times the change of the pull with dτ. That of a
+// log det term is wτ²·S⁻¹, and that of a square does not depend on τ.
+func (s *solver) subtractPullOfTau(rhs []float64) {
+	if s.curvature.cones == nil {
+		return
+	}
+	clear(s.work)
+	for k, curved := range s.curvature.cones {
+		if curved != nil && curved.Degree() > 0 {
+			curved.Pull(s.blocks.part(s.work, k))
+		}
+	}
+	s.blocks.addProduct(s.team, rhs, -2, s.work)
+}
+
+// curvedGain returns what the terms add to κ = b'y - C•X in the embedding, and the change of that along
+// the direction. A square adds x's/τ, with x = -s, and a log det term of order n adds w·n·τ.
+func (s *solver) curvedGain() (gain, change float64) {
+	b := s.blocks
+	for k, curved := range s.curvature.cones {
+		if curved == nil {
+			continue
+		}
+		product := dense.Dot(b.part(s.X, k), b.part(s.S, k))
+		term := product - curved.Excess(product)
+		gain += term
+		if curved.Degree() > 0 {
+			change += term * s.dTau
+		} else {
+			change += 2*dense.Dot(b.part(s.DX, k), b.part(s.S, k)) - term*s.dTau
+		}
+	}
+	return gain, change
+}
+
 // sizesWithCosts completes the sizes of X and S that b and C suggest, of which
 // either may be zero. The optimum has XS = wI, or x = -s.
 func sizesWithCosts(p *model.Problem, x, s float64) (_, _ float64) {

@@ -35,15 +35,21 @@ func (s *solver) prepareRightSides() {
 	s.subtractPull(s.rhsOfX)
 }
 
+// rightSide sets out to the right-hand side of the system.
+func (s *solver) rightSide(out []float64, mu, weight float64) {
+	t := s.team
+	dense.Combine(t, out, 1, s.rhsOfX, 1-s.kept.dual, s.rhsOfR)
+	dense.Axpy(1-s.kept.primal, s.primalResidual, out[:len(s.y)])
+	if mu != 0 || weight != 0 {
+		dense.Combine(t, s.work, mu, s.Inverse, -weight, s.Second)
+		s.blocks.addProduct(t, out, -1, s.work)
+	}
+}
+
 // solveDual finds dy and dS, and dX on the free variables.
 func (s *solver) solveDual(mu, weight float64) {
 	t, b := s.team, s.blocks
-	dense.Combine(t, s.dy, 1, s.rhsOfX, 1-s.kept.dual, s.rhsOfR)
-	dense.Axpy(1-s.kept.primal, s.primalResidual, s.dy[:len(s.y)])
-	if mu != 0 || weight != 0 {
-		dense.Combine(t, s.work, mu, s.Inverse, -weight, s.Second)
-		b.addProduct(t, s.dy, -1, s.work)
-	}
+	s.rightSide(s.dy, mu, weight)
 	s.system.Solve(t, s.dy, s.solveTolerance())
 	dense.Combine(t, s.DS, 1-s.kept.dual, s.dualResidual, 0, s.dualResidual)
 	b.subtractAdjoint(t, s.DS, s.dy)

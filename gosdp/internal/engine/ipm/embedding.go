@@ -35,78 +35,87 @@ type coldSolver struct{ engine.Solver }
 //
 //	A(X) = τb,   S = τC - A'(y),   κ = b'y - C•X,   τ, κ ≥ 0.
 //
-// A solution with τ > 0 is τ times an optimum, and one with κ > 0 holds a certificate. After each
-// step everything is divided by τ, so the loop sees a point of the problem itself, which grows
-// without bound along a certificate. A direction towards σ·μ, with η = 1 - σ, has
-//
-//	A(dX) = ηr + dτ·b,   dS = ηR + dτ·C - A'(dy),   dκ = σμ - κ - κ·dτ - weight·dτ₀·dκ₀.
-//
-// It is the loop's ordinary direction, which has dτ = 0, plus dτ times a column that all directions share.
+// A solution with τ > 0 is τ times an optimum, and one with κ > 0 holds a certificate. After each step
+// all unknowns are divided by τ. So the loop sees a point of the problem itself, which grows without
+// bound along a certificate. tau.go has the directions.
 type embedding struct {
 	*solver
-	kappa, dKappa float64
-	tau           float64 // the product of all divisors so far
-	// column is the change of (dy, z) with dτ, less (y, the free variables). slope is that of gapMiss.
-	column []float64
-	slope  float64
+	kappa, dKappa  float64
+	tau            float64 // what τ would be without the divisions
+	lowestResidual float64 // of the homogeneous problem, so far
+
+	alongRay bool // looksLikeRay, of this iterate
+	aim      aim  // of the direction in hand
+	// What a unit of dτ adds to the right-hand side, to (dy, z), and to gapMiss.
+	rhsOfTau, column []float64
+	slope            float64
 }
 
+// aim is what a direction heads for. The zero value is that of the predictor.
+type aim struct {
+	sigma  float64 // the part of μ and of the residuals that a full step leaves
+	mu     float64 // that it reaches
+	weight float64 // of the predictor's second-order terms
+	second float64 // dτ₀·dκ₀
+}
+
+// newEmbedding starts on the central path, where τκ = μ.
 func newEmbedding(s *solver) *embedding {
-	return &embedding{solver: s, kappa: s.start.X * s.start.S, tau: 1, column: make([]float64, len(s.dy))}
+	return &embedding{
+		solver: s, kappa: s.start.X * s.start.S, tau: 1, lowestResidual: math.MaxFloat64,
+		rhsOfTau: dense.Allocate(len(s.dy)), column: dense.Allocate(len(s.dy)),
+	}
 }
 
-func (s *embedding) prepare() { s.prepareRightSides() }
+// looksLikeRay reports whether the iterate is more like a certificate than like an optimum.
+func (s *embedding) looksLikeRay() bool {
+	// Above this relative gap, κ is not lost in the rounding of b'y - C•X.
+	const openGap = 1e-2
+	rays := s.rayErrors()
+	return s.now.Gap > openGap && min(rays.y, rays.x) < 1
+}
 
+func (s *embedding) prepare() {
+	s.alongRay = s.looksLikeRay()
+	s.prepareRightSides()
+	s.prepareRightSideOfTau()
+}
+
+// predict takes the column from two directions that differ by 1 in dτ.
 func (s *embedding) predict() bool {
-	miss := s.ordinaryDirection(1, 0, 0)
+	s.aim = aim{}
+	further := s.solveAt(s.likelyTauStep() + 1)
 	copy(s.column, s.dy)
-	s.slope = miss + s.complementarity + s.kappa
-	miss = s.ordinaryDirection(0, 0, 0)
-	dense.Axpy(1, s.dy, s.column)
-	s.slope = max(s.slope+miss, s.kappa)
-
-	s.addColumn(-miss / s.slope)
-	s.dKappa = -s.kappa * (1 + s.dTau)
+	miss := s.solveAt(s.likelyTauStep())
+	dense.Axpy(-1, s.dy, s.column)
+	s.slope = max(further-miss, s.kappa) // it is κ plus a square, but for rounding
+	s.closeGap(miss)
 	s.blocks.predict(s.team)
 	step := min(shorter(s.blocks.maxSteps(s.team, 1, predictorAccuracy)), s.scalarStep())
 	s.predicted = cone.Steps{Primal: step, Dual: step}
 	return true
 }
 
+// correct chooses σ by Mehrotra's rule. A step α along the predictor would leave 1 - α of μ.
 func (s *embedding) correct(centring bool) float64 {
-	sigma, weight := 1.0, 0.0
+	s.aim = aim{sigma: 1}
 	if !centring {
 		step := shorter(s.predicted)
-		sigma, weight = math.Pow(1-step, max(1, 3*step*step)), s.secondOrderWeight()
+		s.aim = aim{sigma: math.Pow(1-step, max(1, 3*step*step)), weight: s.secondOrderWeight(), second: s.dTau * s.dKappa}
 	}
-	mu := sigma * (s.complementarity + s.kappa) / (s.blocks.degree + 1)
-	second := weight * s.dTau * s.dKappa
-	s.addColumn(-s.ordinaryDirection(sigma, mu, weight) / s.slope)
-	s.dKappa = mu - s.kappa*(1+s.dTau) - second
-	s.blocks.correct(s.team, mu, weight)
+	s.aim.mu = s.aim.sigma * (s.complementarity + s.kappa) / (s.blocks.degree + 1)
+	s.closeGap(s.solveAt(s.likelyTauStep()))
+	s.blocks.correct(s.team, s.aim.mu, s.aim.weight)
 	return s.refine()
 }
 
-// ordinaryDirection finds the direction with dτ = 0 that keeps a part of both residuals, and returns r'dy - R•dX.
-func (s *embedding) ordinaryDirection(kept, mu, weight float64) float64 {
-	s.kept = keptResiduals{kept, kept}
-	s.setTauStep(0)
-	s.solveDual(mu, weight)
-	s.blocks.correct(s.team, mu, weight)
-	s.refine()
-	return dense.Dot(s.primalResidual, s.dy[:len(s.y)]) - dense.SharedDot(s.team, s.dualResidual, s.DX)
-}
-
-// addColumn gives an ordinary direction its dτ. It sets dy and dS, and dX on the free variables.
-func (s *embedding) addColumn(dTau float64) {
-	t, m, free := s.team, len(s.y), s.blocks.freeStart
-	s.setTauStep(dTau)
-	dense.Axpy(dTau, s.column, s.dy)
-	dense.Combine(t, s.DS, 1-s.kept.dual+dTau, s.dualResidual, dTau, s.S)
-	s.blocks.subtractAdjoint(t, s.DS, s.dy)
-	dense.Axpy(dTau, s.y, s.dy[:m])
-	dense.Axpy(dTau, s.X[free:], s.dy[m:])
-	s.freeDirection(s.DX[free:], s.dy, s.DS)
+// demand is stricter along a ray. An error in the direction stays in the residual, which the division
+// by τ then magnifies; and a regularised system loses little there, since the true dy is small.
+func (s *embedding) demand() demand {
+	if s.looksLikeRay() {
+		return demand{poor: 5, attempts: 4}
+	}
+	return usualDemand
 }
 
 // scalarStep is the step at which τ or κ reaches zero. It is infinite if neither falls.
@@ -138,8 +147,9 @@ func (s *embedding) scale(factor float64) {
 	dense.Scale(factor, s.y)
 }
 
-// merit is the residual of the homogeneous problem. It falls with each step until
-// rounding stops it, also while the iterate is on its way out to a distant optimum.
-func (s *embedding) merit() float64 {
-	return s.tau * max(s.now.PrimalInfeasibility, s.now.DualInfeasibility)
+// gained goes by the residual of the homogeneous problem. That falls with each step until it is
+// rounding, also while the iterate is on its way out to a distant optimum and all its errors grow.
+func (s *embedding) gained() bool {
+	const rounding = 1e-16
+	return lower(&s.lowestResidual, max(s.tau*max(s.now.PrimalInfeasibility, s.now.DualInfeasibility), rounding))
 }

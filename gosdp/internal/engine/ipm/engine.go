@@ -1,6 +1,7 @@
-// Package ipm is the interior-point engine: one infeasible primal-dual
-// predictor-corrector loop, which never asks what kind a block is. The paper's
-// three methods differ in the cones that they give it. docs/newton.md has the equations.
+// Package ipm is the interior-point engine: one primal-dual predictor-corrector loop, which
+// never asks what kind a block is. The paper's three methods differ in the cones that they give
+// it. Its stepper follows the infeasible central path, or that of a homogeneous self-dual
+// embedding. docs/newton.md has the equations.
 package ipm
 
 import (

@@ -23,15 +23,24 @@ type fixture struct {
 	offers  []*model.Solution
 }
 
-func newFixture(t *testing.T, p *model.Problem, method engine.Method, ray model.Claim) *fixture {
+func planOf(t *testing.T, p *model.Problem, method engine.Method) *engine.Plan {
 	t.Helper()
 	request := engine.Request{Method: method, Tol: testTol, ToBeat: math.Inf(1), Fits: func(float64) bool { return true }}
 	plan, err := Engine{}.Estimate(engine.NewSubject(par.Serial(), p), request)
 	if err != nil {
 		t.Fatal(err)
 	}
-	goal := engine.Goal{Tol: testTol, Ray: ray, PrimalScale: 1, DualScale: 1, Timings: &engine.Timings{}}
-	return &fixture{solver: plan.NewSolver(goal).(*solver), chain: plan.Rewrites}
+	return plan
+}
+
+func goalOf(ray model.Claim) engine.Goal {
+	return engine.Goal{Tol: testTol, Ray: ray, PrimalScale: 1, DualScale: 1, Timings: &engine.Timings{}}
+}
+
+func newFixture(t *testing.T, p *model.Problem, method engine.Method, ray model.Claim) *fixture {
+	t.Helper()
+	plan := planOf(t, p, method)
+	return &fixture{solver: plan.NewSolver(goalOf(ray)).(*solver), chain: plan.Rewrites}
 }
 
 func (f *fixture) Observe(p engine.Progress) bool {
@@ -80,7 +89,9 @@ func cycleCut(n int) *rewritetest.Sketch {
 func cycleCutOptimum(n int) float64 { return -float64(n) * math.Cos(math.Pi/float64(n)) / 2 }
 
 // mixed has every cone, independent rows, and a strictly feasible point on each side.
-func mixed(seed int) *model.Problem {
+func mixed(seed int) *model.Problem { return mixedSketch(seed).Done() }
+
+func mixedSketch(seed int) *rewritetest.Sketch {
 	const order, rows = 12, 10
 	s := rewritetest.NewSketch(seed)
 	matrix := s.Block(model.PSD, order)
@@ -95,5 +106,5 @@ func mixed(seed int) *model.Problem {
 		}
 	}
 	s.Plant()
-	return s.Done()
+	return s
 }

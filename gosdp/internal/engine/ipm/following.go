@@ -12,6 +12,11 @@ import (
 type pathFollowing struct {
 	*solver
 	guards guards
+	lowest [3]float64 // the two infeasibilities and X•S, so far
+}
+
+func newPathFollowing(s *solver, g guards) *pathFollowing {
+	return &pathFollowing{solver: s, guards: g, lowest: noValues}
 }
 
 func (s *pathFollowing) prepare() {
@@ -74,6 +79,8 @@ func (s *pathFollowing) predictedComplementarity() float64 {
 	return s.complementarity + primal*dense.SharedDot(s.team, dx, s.S) + dual*dense.SharedDot(s.team, x, s.DS) + primal*dual*dense.SharedDot(s.team, dx, s.DS)
 }
 
+func (s *pathFollowing) demand() demand { return usualDemand }
+
 // advance shortens the step of each side until that side can be factored.
 func (s *pathFollowing) advance() bool {
 	steps := s.curvature.tie(s.safeSteps())
@@ -99,4 +106,14 @@ func (s *pathFollowing) advance() bool {
 	return false
 }
 
-func (s *pathFollowing) merit() float64 { return math.Inf(1) }
+// gained counts the fall of any one measure, as long as the run is far from an optimum.
+func (s *pathFollowing) gained() (gained bool) {
+	// A measure below this part of the tolerance has nothing left to gain.
+	const settled = 1e-3
+	for k, v := range [3]float64{s.now.PrimalInfeasibility, s.now.DualInfeasibility, s.complementarity} {
+		if lower(&s.lowest[k], v) && s.isFar() && v > settled*s.tol {
+			gained = true
+		}
+	}
+	return gained
+}

@@ -22,7 +22,7 @@ func HoldingResiduals(plan *engine.Plan, guard drift.Guard) *engine.Plan {
 	holding.NewSolver = func(goal engine.Goal) engine.Solver {
 		run := plan.NewSolver(goal)
 		if s, isOurs := run.(*solver); isOurs {
-			s.stepper = &pathFollowing{s, guards{primal: guard, dual: guard}}
+			s.stepper = newPathFollowing(s, guards{primal: guard, dual: guard})
 		}
 		return run
 	}

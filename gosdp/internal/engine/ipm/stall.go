@@ -9,8 +9,6 @@ const (
 	patience = 8
 	// farError is the error above which a run may have to let one measure grow to lower another.
 	farError = 1e-3
-	// A measure below this part of the tolerance has nothing left to gain.
-	settled = 1e-3
 	// With both steps below blockedStep, or one of them near the end, the next iteration
 	// meets the same obstacle. Such an iteration counts as blockedWeight more.
 	blockedStep, blockedWeight = 5e-3, 3
@@ -18,22 +16,21 @@ const (
 
 // stallWatch notices when nothing has improved for some iterations.
 type stallWatch struct {
-	// The least values so far of the errors as a point and as each ray,
-	// and of the two infeasibilities and X•S.
-	errors, measures [3]float64
-	merit            float64 // the stepper's
-	idle             int
+	errors [3]float64 // the least so far, as a point and as each ray
+	idle   int
 }
 
-func newStallWatch() stallWatch {
-	none := [3]float64{math.MaxFloat64, math.MaxFloat64, math.MaxFloat64}
-	return stallWatch{errors: none, measures: none, merit: math.MaxFloat64}
-}
+// noValues are the least values of three measures before the first iterate.
+var noValues = [3]float64{math.MaxFloat64, math.MaxFloat64, math.MaxFloat64}
+
+func newStallWatch() stallWatch { return stallWatch{errors: noValues} }
+
+func (s *solver) isFar() bool { return s.best.worst() > farError }
 
 // stalled takes note of an iterate, and reports whether the run should end.
 func (w *stallWatch) stalled(s *solver, rays rayErrors) bool {
 	w.idle++
-	far := s.best.worst() > farError
+	far := s.isFar()
 	steps := s.now.Steps
 	if max(steps.Primal, steps.Dual) < blockedStep || !far && shorter(steps) < blockedStep {
 		w.idle += blockedWeight
@@ -46,12 +43,7 @@ func (w *stallWatch) stalled(s *solver, rays rayErrors) bool {
 			w.idle = 0
 		}
 	}
-	for k, v := range [3]float64{s.now.PrimalInfeasibility, s.now.DualInfeasibility, s.complementarity} {
-		if lower(&w.measures[k], v) && far && v > settled*s.tol {
-			w.idle = 0
-		}
-	}
-	if lower(&w.merit, s.stepper.merit()) {
+	if s.stepper.gained() {
 		w.idle = 0
 	}
 	return w.idle > patience

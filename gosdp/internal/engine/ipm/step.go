@@ -16,11 +16,22 @@ type stepper interface {
 	predict() bool
 	// correct finds the direction of the step, and returns its directionError. A centring step keeps μ.
 	correct(centring bool) float64
+	// demand says how accurate that direction has to be, at a measured iterate.
+	demand() demand
 	// advance steps along that direction and factors the new iterate. It reports whether it could.
 	advance() bool
-	// merit is a measure of the stepper's own, whose fall counts as progress. It is infinite if there is none.
-	merit() float64
+	// gained takes note of a measured iterate, and reports whether it is progress by the stepper's own measures.
+	gained() bool
 }
+
+// demand says that a direction is refused from a directionError of poor on, in so many attempts. After those any finite one will do.
+type demand struct {
+	poor     float64
+	attempts int
+}
+
+// usualDemand refuses an error that would undo several iterations.
+var usualDemand = demand{poor: 100, attempts: 2}
 
 const (
 	// A step goes leastFraction of the way to the boundary, and up to extraFraction
@@ -50,13 +61,9 @@ func (s *solver) step(centring bool) bool {
 
 // findDirection updates the system, again and more regularised while that gives a poor direction.
 func (s *solver) findDirection(centring bool) bool {
-	const (
-		poor = 100 // a directionError that would undo several iterations
-		// After the strict attempts any finite direction will do.
-		strictAttempts, attempts = 2, 5
-	)
-	balance := s.balance()
-	for attempt := range attempts {
+	const lenientAttempts = 3
+	balance, demand := s.balance(), s.stepper.demand()
+	for attempt := range demand.attempts + lenientAttempts {
 		updated := s.atStart || s.updateSystem(balance)
 		if attempt == 0 {
 			s.stepper.prepare() // after the update, which sets ρ
@@ -72,7 +79,7 @@ func (s *solver) findDirection(centring bool) bool {
 		if s.team.Stopped() {
 			return false
 		}
-		accurate := miss < poor || attempt >= strictAttempts && miss < math.MaxFloat64
+		accurate := miss < demand.poor || attempt >= demand.attempts && miss < math.MaxFloat64
 		s.system.Review(accurate)
 		if accurate {
 			return true
