@@ -1,4 +1,4 @@
-"""A CVXPY solver: ``problem.solve(solver=GoSDP())``.
+"""A CVXPY solver: ``problem.solve(solver=GoSDP())``, or ``solver="GOSDP"``.
 
 CVXPY states  min c'x  subject to  b - Ax in the cone,  which is gosdp's dual form
 with y = x, C = b and right-hand side -c. The duals of its constraints are X.
@@ -12,15 +12,12 @@ import warnings
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 try:
     import cvxpy as cp
     from cvxpy import settings
-    from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
+    from cvxpy.constraints import PSD, SOC, Equality, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
     from cvxpy.reductions.solution import Solution, failure_solution
-    from cvxpy.reductions.solvers import utilities
+    from cvxpy.reductions.solvers import defines, utilities
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
     from cvxpy.utilities.psd_utils import TriangleKind
 except ImportError as error:
@@ -28,10 +25,10 @@ except ImportError as error:
         "gosdp.cvxpy needs CVXPY 1.9.2 or later, and so Python 3.11: pip install 'cvxpy>=1.9.2'"
     ) from error
 
+from ._conic.origins import note_equalities, origins_of
 from ._conic.program import program_of
-from ._conic.series import Series
+from ._conic.series import UNDECIDED, Answer, Series
 from ._native.options import METHODS
-from ._result import Result
 
 __all__ = ["GoSDP"]
 
@@ -47,6 +44,7 @@ _STATUSES = {
     "near_optimal": settings.OPTIMAL_INACCURATE,
     "primal_infeasible": settings.UNBOUNDED,
     "dual_infeasible": settings.INFEASIBLE,
+    UNDECIDED: settings.INFEASIBLE_OR_UNBOUNDED,
     "iteration_limit": settings.USER_LIMIT,
     "time_limit": settings.USER_LIMIT,
     "stopped": settings.USER_LIMIT,
@@ -62,10 +60,7 @@ _CITATION = """
 
 
 class _Outcome(NamedTuple):
-    result: Result
-    value: float
-    x: NDArray[np.float64]
-    duals: NDArray[np.float64]
+    answer: Answer
     seconds: float
 
 
@@ -110,6 +105,8 @@ class GoSDP(ConicSolver):
     def can_solve(self, problem_form: Any) -> bool:
         if problem_form.is_mixed_integer():
             raise cp.SolverError(_integer_refusal(problem_form))
+        written = problem_form._problem.constraints
+        note_equalities(c for c in written if isinstance(c, Equality | Zero))
         return bool(super().can_solve(problem_form))
 
     def solve_via_data(
@@ -130,27 +127,28 @@ class GoSDP(ConicSolver):
         A, b, c = data[settings.A], data[settings.B], data[settings.C]
         program = program_of(A, b, c, data[self.DIMS])
         options["verbose"] = verbose
-        answer = series.solve(program, data.get(settings.P), warm_start, options)
-        return _Outcome(*answer, time.perf_counter() - start)
+        origins = origins_of(data[settings.PARAM_PROB])
+        answer = series.solve(program, data.get(settings.P), origins, warm_start, options)
+        return _Outcome(answer, time.perf_counter() - start)
 
     def invert(self, solution: _Outcome, inverse_data: Any) -> Solution:
-        result = solution.result
-        status = _STATUSES.get(str(result.status))
+        answer, result = solution.answer, solution.answer.result
+        status = _STATUSES.get(answer.status)
         if status is None:
             raise cp.SolverError(f"Solver '{self.name()}' failed: {result.message}")
         statistics = {
             settings.SOLVE_TIME: solution.seconds,
-            settings.NUM_ITERS: result.iterations,
+            settings.NUM_ITERS: answer.iterations,
             settings.EXTRA_STATS: result,
         }
-        if status == settings.UNBOUNDED:
+        if status in (settings.UNBOUNDED, settings.INFEASIBLE_OR_UNBOUNDED):
             return failure_solution(status, statistics)
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-        duals = utilities.get_dual_values(solution.duals, utilities.extract_dual_value, constraints)
+        duals = utilities.get_dual_values(answer.duals, utilities.extract_dual_value, constraints)
         if status == settings.INFEASIBLE:
             return failure_solution(status, statistics, duals)
-        value = inverse_data[settings.OFFSET] + solution.value
-        return Solution(status, value, {inverse_data[self.VAR_ID]: solution.x}, duals, statistics)
+        value = inverse_data[settings.OFFSET] + answer.value
+        return Solution(status, value, {inverse_data[self.VAR_ID]: answer.x}, duals, statistics)
 
 
 def _integer_refusal(problem_form: Any) -> str:
@@ -172,6 +170,9 @@ def _integer_refusal(problem_form: Any) -> str:
 def _solve_by(method: str, problem: cp.Problem, *args: Any, **options: Any) -> Any:
     return problem.solve(*args, **{_METHOD_OPTION: method}, **options)
 
+
+# CVXPY looks names up here, as cp.perspective does. It chooses its default from other lists.
+defines.SOLVER_MAP_CONIC[GoSDP().name()] = GoSDP()
 
 # Problem.solve takes the keyword "method" for itself, and looks its value up in a registry.
 for _method in METHODS:

@@ -1,17 +1,38 @@
 """The solves of one model, of which each may use what the one before has left."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._model.blocks import Block
 from .._native import tasks
+from .._native.abi import Cone
 from .._native.data import ProblemData
 from .._native.dispatch import run
+from .._native.options import checked_noise
 from .._result import Result
 from .log_det import with_log_dets
+from .noise import Origins, has_tiny_units, without_noisy_rows
 from .program import Program, Vector
 from .squares import Roots, with_products_as_matrices, with_quadratic_objective
+
+
+class Answer(NamedTuple):
+    """A result, and the program's value, x and duals.
+
+    The status is the result's, of which the program is the dual side. It is `primal_infeasible`
+    only if the program is known to be feasible, and `UNDECIDED` if there is just the ray.
+    """
+
+    status: str
+    result: Result
+    iterations: int
+    value: float
+    x: Vector
+    duals: Vector
+
+
+UNDECIDED = "undecided"
 
 
 class Series:
@@ -28,18 +49,35 @@ class Series:
         return Series, ()
 
     def solve(
-        self, program: Program, P: Any, warm: bool, options: dict[str, Any]
-    ) -> tuple[Result, float, Vector, Vector]:
-        """The result, and the program's value, x and duals, with the further cost x'Px/2."""
-        program, undo_objective = with_quadratic_objective(program, P, self._roots)
+        self, program: Program, P: Any, origins: Origins, warm: bool, options: dict[str, Any]
+    ) -> Answer:
+        """Solve the program with the further cost x'Px/2."""
+        noise = checked_noise(options.get("noise"))
+        program = without_noisy_rows(program, origins, noise)
+        if has_tiny_units(program, origins, noise):  # which the core could take for noise
+            options = {**options, "noise": 0}
+        program, undo_objective = with_quadratic_objective(program, P, self._roots, noise)
         program, undo_log_dets = with_log_dets(program)
         program, undo_products = with_products_as_matrices(program)
         problem = program.problem()
         shape = len(program.c), tuple((cone.kind, cone.size) for cone in program.cones)
         result = problem.solve(**{"start": self._starts.get(shape) if warm else None, **options})
-        is_ray = result.status.endswith("infeasible")
-        if not is_ray and result.status != "numerical_error":
+        status, iterations = str(result.status), result.iterations
+        is_ray = status.endswith("infeasible")
+        if not is_ray and status != "numerical_error":
             self._starts = {shape: result}
+
+        # An improving ray makes the program unbounded only if there is a point to follow it from.
+        if status == "primal_infeasible":
+            status, limits = UNDECIDED, _what_is_left(options, result)
+            if limits is not None:
+                problem = _without_objective(program).problem()
+                check = problem.solve(**limits)
+                iterations += check.iterations
+                if check.status == "optimal":
+                    status = "primal_infeasible"
+                elif check.status == "dual_infeasible":
+                    status, result = "dual_infeasible", check
 
         pairs = zip(result.blocks, problem.blocks[: len(program.cones)], strict=False)
         duals = np.concatenate([[], *(_dual(found.X, block, problem.b) for found, block in pairs)])
@@ -47,7 +85,30 @@ class Series:
         if is_ray:
             x = np.full_like(x, np.nan)
         x, duals = undo_objective(*undo_log_dets(x, duals))
-        return result, _constant_of_log_dets(program) - result.dual_objective, x, duals
+        value = _constant_of_log_dets(program) - result.dual_objective
+        return Answer(status, result, iterations, value, x, duals)
+
+
+def _what_is_left(options: dict[str, Any], result: Result) -> dict[str, Any] | None:
+    """The options for a further solve within the same limits, or None if those are used up."""
+    left = {**options, "start": None}
+    for limit, used in ("time_limit", result.seconds), ("max_iterations", result.iterations):
+        if options.get(limit) is not None:
+            left[limit] = options[limit] - used
+            if left[limit] <= 0:
+                return None
+    return left
+
+
+def _without_objective(program: Program) -> Program:
+    """The same cones and rows, with no linear cost, no squares and no log det terms."""
+    cones = program.cones
+    kept = np.repeat([c.kind is not Cone.QUADRATIC for c in cones], [c.rows for c in cones])
+    A = program.A.copy()
+    A.data *= kept[A.indices]
+    A.eliminate_zeros()
+    cones = [cone._replace(log_det=0.0) for cone in cones]
+    return Program(A, program.b * kept, np.zeros_like(program.c), cones)
 
 
 def _constant_of_log_dets(program: Program) -> float:

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from .._native.abi import Cone
+from .noise import without_noisy_squares
 from .program import Indices, Program, Shape, Undo, Vector, by_columns, unchanged
 
 # A part of P is factored as a sparse matrix from this order on, up to this share of nonzeros.
@@ -16,6 +17,8 @@ _SPARSE_ORDER, _SPARSE_SHARE = 200, 0.05
 # With a unit diagonal: what rounding leaves of a zero pivot, and the least eigenvalue that is
 # taken as zero, such as a covariance in single precision may have.
 _ROUNDING, _LEAST_EIGENVALUE = 1e-14, -1e-5
+# The least coefficient by which an equation is divided, beside its largest or CVXPY's own 1.
+_LEAST_PIVOT = 0.1
 
 
 class Roots:
@@ -31,7 +34,9 @@ class Roots:
         return last[1]
 
 
-def with_quadratic_objective(program: Program, P: Any, roots: Roots) -> tuple[Program, Undo]:
+def with_quadratic_objective(
+    program: Program, P: Any, roots: Roots, noise: float
+) -> tuple[Program, Undo]:
     """Add x'Px/2 to the objective, as the rows F of a Quadratic block with P = F'F."""
     if P is None or not P.count_nonzero():
         return program, unchanged
@@ -39,6 +44,7 @@ def with_quadratic_objective(program: Program, P: Any, roots: Roots) -> tuple[Pr
     P.eliminate_zeros()
     if not np.isfinite(P.data).all():
         raise ValueError("the matrix of the quadratic objective is not finite")
+    P = without_noisy_squares(P, c, noise)
     named, equations = _named_expressions(program, P)
     columns, rows = np.ones(len(c), bool), np.ones(len(b), bool)
     columns[named] = rows[equations] = False
@@ -70,10 +76,16 @@ def _named_expressions(program: Program, P: Any) -> tuple[Indices, Indices]:
     equations = cones[0].size if cones and cones[0].kind is Cone.FREE else 0
     alone = (np.diff(P.indptr) == 1) & (P.diagonal() > 0) & (np.diff(A.indptr) == 1)
     named = np.flatnonzero(alone & (program.c == 0))
-    named = named[A.data[A.indptr[named]] != 0]
+    named = named[A.indices[A.indptr[named]] < equations]
+    if not len(named):
+        return named, named
+    rows, pivots = A.indices[A.indptr[named]], np.abs(A.data[A.indptr[named]])
+    largest = np.zeros(A.shape[0])
+    np.maximum.at(largest, A.indices, np.abs(A.data))
+    usable = pivots > _LEAST_PIVOT * np.minimum(largest[rows], 1)
     # Of two in one equation the later is CVXPY's.
-    rows, last = np.unique(A.indices[A.indptr[named]][::-1], return_index=True)
-    return named[::-1][last][rows < equations], rows[rows < equations]
+    rows, last = np.unique(rows[usable][::-1], return_index=True)
+    return named[usable][::-1][last], rows
 
 
 def _not_convex() -> ValueError:

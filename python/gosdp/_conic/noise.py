@@ -1,0 +1,108 @@
+"""The rounding noise that shows only beside the rest of a constraint as the user wrote it.
+
+The core judges single numbers, but it sees each linear row on its own, with a unit of its own.
+Here the rows of one constraint share a unit, and a constraint as a whole may have any.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from .._native.abi import Cone
+from .program import Indices, Program, Vector
+
+# Units may differ by a hundredth of the inverse of the threshold.
+_UNITS_MARGIN = 100
+
+
+class Origins(NamedTuple):
+    """Where the rows and the columns of a program come from."""
+
+    constraint: Indices  # of each row; the two halves of a complex equality have the same
+    real_row: Indices  # for a row of an imaginary half the row of its real part, else itself
+    variable: Indices  # of each column
+
+
+def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> Program:
+    """Empty the linear rows that are noise. They keep their places, and so do their duals."""
+    A, b, _, cones = program
+    count = sum(cone.size for cone in cones if cone.kind in (Cone.FREE, Cone.NONNEGATIVE))
+    if not threshold or not count:
+        return program
+    owner, real_row = origins.constraint[:count], origins.real_row[:count]
+    size, constant = _largest(A.indices, np.abs(A.data), len(b))[:count], np.abs(b[:count])
+    # The constant of an inequality may be a huge bound, which is no measure of other numbers.
+    equations = cones[0].size if cones[0].kind is Cone.FREE else 0
+    firm = (np.arange(count) < equations) | (b[:count] < 0)
+    whole_size = _largest(owner, size, owner[-1] + 1)[owner]
+    whole_constant = _largest(owner, constant * firm, owner[-1] + 1)[owner]
+
+    faint = size < threshold * whole_size
+    # Noise shows as a gap. Rows that fade, or are spread all over, have units of their own.
+    others = np.full(owner[-1] + 1, np.inf)
+    np.minimum.at(others, owner[~faint], size[~faint])
+    faint &= size < _UNITS_MARGIN * threshold * others[owner]
+    is_imaginary = real_row != np.arange(count)
+    faint |= is_imaginary & (size < threshold * size[real_row])
+
+    # A faint row with an ordinary constant, such as 1e-16·x = 1, concerns a variable in large units.
+    small_constant = constant < threshold * np.maximum(whole_size, whole_constant)
+    no_coefficients = faint & (small_constant | is_imaginary) & (size > 0)
+    no_constant = faint & small_constant | is_imaginary & (constant < threshold * whole_constant)
+    if (no_constant & (constant > 0)).any():
+        b = b.copy()
+        b[:count][no_constant] = 0
+    if no_coefficients.any():
+        A = A.copy()
+        A.data[np.pad(no_coefficients, (0, len(b) - count))[A.indices]] = 0
+        A.eliminate_zeros()
+    return program._replace(A=A, b=b)
+
+
+def has_tiny_units(program: Program, origins: Origins, threshold: float) -> bool:
+    """Whether some constraint is as small as noise as a whole, and so is meant in tiny units.
+
+    CVXPY's own variables enter with the coefficient 1 whatever the unit is: |1e-19·x| becomes
+    ±1e-19·x ≤ t. So it is enough that all coefficients of one variable are tiny, and that no
+    row of the constraint has more than one other.
+    """
+    A, sizes = program.A, np.abs(program.A.data)
+    large = sizes >= threshold * sizes.max(initial=0)
+    tiny = ~large & (sizes > 0)
+    if not tiny.any():
+        return False
+    constraint = origins.constraint[A.indices]
+    crowded = origins.constraint[np.bincount(A.indices[large], minlength=A.shape[0]) > 1]
+    term = constraint * (origins.variable[-1] + 1) + origins.variable.repeat(np.diff(A.indptr))
+    return not np.isin(term[tiny & ~np.isin(constraint, crowded)], term[large]).all()
+
+
+def without_noisy_squares(P: Any, linear_cost: Vector, threshold: float) -> Any:
+    """A symmetric P in CSR format, without the rows and columns that are noise as a whole.
+
+    A variable in large units has a faint row as well. But its diagonal entry is positive, and its
+    correlations P_ij/√(P_ii·P_jj) are as they would be in any units: zero, or up to 1 and not tiny.
+    """
+    diagonal, entries = P.diagonal(), P.tocoo()
+    size = _largest(entries.row, np.abs(entries.data), len(diagonal))
+    whole = np.where(diagonal > 0, size.max(), max(size.max(), np.abs(linear_cost).max()))
+    faint = (size > 0) & (size < threshold * whole)
+    if not faint.any():
+        return P
+    roots = np.sqrt(np.where(diagonal > 0, diagonal, np.inf))
+    correlations = np.abs(entries.data) / roots[entries.row] / roots[entries.col]
+    strongest = _largest(entries.row, correlations, len(diagonal))
+    with_large = _largest(entries.row, correlations * ~faint[entries.col], len(diagonal))
+    accidental = (with_large > 0) & (with_large**2 < threshold)
+    noisy = faint & ((diagonal <= 0) | (strongest > 1 + threshold**0.5) | accidental)
+    kept = ~noisy[entries.row] & ~noisy[entries.col]
+    return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), P.shape)
+
+
+def _largest(groups: NDArray[Any], values: Vector, count: int) -> Vector:
+    """The largest of the values in each of so many groups, or zero."""
+    largest = np.zeros(count)
+    np.maximum.at(largest, groups, values)
+    return largest
