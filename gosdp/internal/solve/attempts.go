@@ -14,16 +14,19 @@ import (
 type attempt struct {
 	// note completes the sentence "It was solved again …" in the result's message.
 	note string
-	// plan returns the run to make, or nil where the attempt does not apply.
+	// plan returns the run to make, or nil where the attempt does not apply. It may change the frame for that run.
 	plan func(d *driver, planned *plan.Candidate) *plan.Candidate
+	// final says that where this attempt fails, those after it would too.
+	final bool
 }
 
 // attempts are made in this order, until one gives an answer that may be claimed.
 var attempts = []attempt{
-	{"in a homogeneous embedding", embedded},
-	{"without the rewrites that restore an interior", unreduced},
+	{note: "in a homogeneous embedding", plan: embedded},
+	{note: "in other units", plan: inUnitsOfA},
+	{note: "without facial reduction or separation of rows", plan: unreduced},
 	byMethod(ipm.Dense),
-	{"in double-double arithmetic", inDoubleDouble},
+	{note: "in double-double arithmetic", plan: inDoubleDouble, final: true},
 	byMethod(ipm.Conversion),
 	byMethod(projection.Method),
 }
@@ -46,10 +49,12 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 	if planned.Uncertain { // it has handed over to all that fit, or is the method that was asked for
 		return
 	}
+	first := d.frame
 	for _, a := range attempts {
 		if d.over() || len(d.history)+leastIterations >= d.MaxIterations {
 			return
 		}
+		d.frame = first
 		c := a.plan(d, planned)
 		if !d.planner.Fits(c) || c.Seconds > d.secondsForAttempt(planned) {
 			continue
@@ -59,6 +64,9 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 		w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
 		w.seconds = max(firstOrderShare*planned.Seconds, narrowSeconds)
 		w.run(false)
+		if a.final {
+			return
+		}
 	}
 }
 
@@ -78,6 +86,21 @@ func embedded(_ *driver, planned *plan.Candidate) *plan.Candidate {
 	return planned.With(ipm.Embedded(planned.Plan))
 }
 
+// inUnitsOfA equilibrates A alone, where the run ended far from an answer. Along a chain
+// of constraints, the many small pulls of b and C on the usual units add up.
+func inUnitsOfA(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if d.errorsWithin(nearTolerance) {
+		return nil
+	}
+	f := d.frameInUnitsOfA(d.frame)
+	if f == nil {
+		return nil
+	}
+	d.frame = f
+	c, _ := d.planner.Named(planned.Method)
+	return c
+}
+
 // unreduced does without facial reduction, after which no moderate multiplier may exist, and
 // without the separation of nearly parallel rows, which may differ by rounding alone.
 func unreduced(d *driver, planned *plan.Candidate) *plan.Candidate {
@@ -92,7 +115,7 @@ func unreduced(d *driver, planned *plan.Candidate) *plan.Candidate {
 
 // byMethod is the attempt that Auto makes with another method.
 func byMethod(method engine.Method) attempt {
-	return attempt{fmt.Sprintf("by method %q", method), func(d *driver, planned *plan.Candidate) *plan.Candidate {
+	return attempt{note: fmt.Sprintf("by method %q", method), plan: func(d *driver, planned *plan.Candidate) *plan.Candidate {
 		if d.Method != engine.Auto || planned.Method == method {
 			return nil
 		}

@@ -87,6 +87,21 @@ func worthwhile(fitted *scale.Units, survey *scale.Survey) *scale.Units {
 	return fitted
 }
 
+// frameInUnitsOfA returns f with units that pay no regard to b and C, or nil if those would change little.
+func (j *job) frameInUnitsOfA(f *frame) *frame {
+	p := j.problem
+	if f.dropped != nil {
+		p = f.dropped.Problem
+	}
+	fit := scale.NewFit(j.team, p, scale.Constants{})
+	fit.FollowData(j.team)
+	units := fit.Units(j.team)
+	if units.Resembles(f.units) {
+		return nil
+	}
+	return j.newFrame(f.idle, f.dropped, units)
+}
+
 func (j *job) newFrame(bounds *idle.Bounds, dropped *rewrite.Step, units *scale.Units) *frame {
 	f := &frame{idle: bounds, dropped: dropped, framed: j.problem}
 	if dropped != nil {
