@@ -1,4 +1,4 @@
-// Package engine is what the planner and the search know of a way to solve a
+// Package engine is what the planner and package solve know of a way to solve a
 // problem: it estimates its cost, runs under a judge, and has a best point.
 package engine
 
@@ -78,11 +78,9 @@ type Solver interface {
 type Goal struct {
 	// Tol bounds the errors of what is offered to the judge.
 	Tol float64
-	// Ray, unless it is model.Point, asks only for that certificate. The run then
+	// Ray, unless it is model.Point, asks an interior-point run only for that certificate. It then
 	// drops C or b, which do not count on the ray, and ends if the rest is feasible.
 	Ray model.Claim
-	// PrimalScale and DualScale multiply the size of the usual first X and S.
-	PrimalScale, DualScale float64
 	// Budget returns the seconds, possibly infinite, that another plan is expected
 	// to need. An Uncertain plan ends with TooSlow once it has spent a share of that
 	// and its own rate of progress does not promise to finish sooner. The first call

@@ -20,6 +20,10 @@ type answer struct {
 // nearTolerance is the tol that a NearOptimal result would meet.
 const nearTolerance = 1e-4
 
+// mostHidden is the multiple of tol that verdict.Report.Hidden should not exceed. The verdict
+// allows the residuals to move the objective by as much.
+const mostHidden = 20
+
 // within reports whether the answer would about meet a larger tolerance than the tol that it was measured at.
 func (a *answer) within(larger, tol float64) bool { return a.report.RoughMiss()*tol <= larger }
 
@@ -30,7 +34,7 @@ func (a *answer) beats(b *answer, tol float64) bool {
 	case a.report.Accepted() != b.report.Accepted():
 		return a.report.Accepted()
 	case a.report.Accepted():
-		return a.report.Largest() < b.report.Largest()
+		return max(a.report.Largest(), a.report.Hidden/mostHidden) < max(b.report.Largest(), b.report.Hidden/mostHidden)
 	case a.within(tol, tol) && b.within(tol, tol):
 		return a.report.Miss() < b.report.Miss()
 	case a.within(nearTolerance, tol) && b.within(nearTolerance, tol):

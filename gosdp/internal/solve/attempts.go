@@ -7,6 +7,7 @@ import (
 	"gosdp/gosdp/internal/engine/extended"
 	"gosdp/gosdp/internal/engine/ipm"
 	"gosdp/gosdp/internal/engine/projection"
+	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/plan"
 )
 
@@ -23,6 +24,8 @@ type attempt struct {
 // attempts are made in this order, until one gives an answer that may be claimed.
 var attempts = []attempt{
 	{note: "in a homogeneous embedding", plan: embedded},
+	{note: "with all its bounds", plan: withAllBounds},
+	{note: "for a certificate alone", plan: forPrimalRay},
 	{note: "in other units", plan: inUnitsOfA},
 	{note: "without facial reduction or separation of rows", plan: unreduced},
 	byMethod(ipm.Dense),
@@ -84,6 +87,30 @@ func (d *driver) errorsWithin(bound float64) bool {
 // embedded converges to a certificate where there is no optimum, and needs no interior.
 func embedded(_ *driver, planned *plan.Candidate) *plan.Candidate {
 	return planned.With(ipm.Embedded(planned.Plan))
+}
+
+// withAllBounds puts back the bounds that were set aside. A run that ends far from an answer may not have got as far as them.
+func withAllBounds(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if d.dropped == nil || d.errorsWithin(nearTolerance) {
+		return nil
+	}
+	d.frame = d.frameWithout(nil)
+	c, _ := d.planner.Named(planned.Method)
+	return c
+}
+
+// forPrimalRay drops b, and so looks only for an X along which the objective falls. Beside
+// squares, the embedding finds such a ray to only half of the digits that it needs.
+func forPrimalRay(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if !d.problem.HasCurvedCost() || d.errorsWithin(nearTolerance) {
+		return nil
+	}
+	forRay := *planned.Plan
+	forRay.NewSolver = func(goal engine.Goal) engine.Solver {
+		goal.Ray = model.DualInfeasible
+		return planned.NewSolver(goal)
+	}
+	return planned.With(&forRay)
 }
 
 // inUnitsOfA equilibrates A alone, where the run ended far from an answer. Along a chain

@@ -37,9 +37,12 @@ func (j *job) firstFrame() *frame {
 	return j.frameWithout(bounds)
 }
 
-// frameWithout sets some bounds aside, and takes all other constants as a guide to the units.
+// frameWithout sets some bounds aside, or none if they are nil, and takes all other constants as a guide to the units.
 func (j *job) frameWithout(bounds *idle.Bounds) *frame {
-	p, dropped := j.problem, bounds.Drop()
+	p, dropped := j.problem, (*rewrite.Step)(nil)
+	if bounds != nil {
+		dropped = bounds.Drop()
+	}
 	if dropped == nil {
 		bounds = nil
 	} else {

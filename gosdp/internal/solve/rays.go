@@ -9,18 +9,36 @@ import (
 	"gosdp/gosdp/internal/par"
 )
 
-// remainderShare is the share of a ray's largest entry below which an entry is taken to be no part of it.
-const remainderShare = 1e-9
+// remainderShares are the shares of a ray's largest entry below which an entry may be no part of it. What is left
+// of the start falls in proportion to the ray's length, or as the square root of that on the boundary of a cone.
+var remainderShares = [...]float64{1e-10, 1e-5}
+
+// withoutRemainder returns the best of a refused ray and the same without its negligible entries.
+func (w *watch) withoutRemainder(inner *model.Solution, best *answer) *answer {
+	inFrame := w.rewrites.Undo(w.team, inner)
+	for _, share := range remainderShares {
+		if best.report.Accepted() || w.team.Stopped() {
+			break
+		}
+		if trimmed := trimRay(w.team, inFrame, share); trimmed != nil {
+			a := &answer{solution: w.toCaller(w.team, trimmed), method: best.method}
+			if a.report = w.checker.Check(w.team, a.solution); a.report.Miss() < best.report.Miss() {
+				best = a
+			}
+		}
+	}
+	return best
+}
 
 // trimRay sets the negligible entries of a ray to zero, or returns nil if there are none. An iterate
 // is a ray plus what is left of the start. Where the ray is zero, that remainder is all that a
 // condition consists of, so it never becomes small beside the condition's own terms.
-func trimRay(t *par.Team, ray *model.Solution) *model.Solution {
+func trimRay(t *par.Team, ray *model.Solution, share float64) *model.Solution {
 	trimmed, changed := *ray, false
 	trim := func(values []float64, largest float64) []float64 {
 		values = slices.Clone(values)
 		for k, v := range values {
-			if v != 0 && math.Abs(v) < remainderShare*largest {
+			if v != 0 && math.Abs(v) < share*largest {
 				values[k], changed = 0, true
 			}
 		}

@@ -40,7 +40,7 @@ type watch struct {
 	dualised  bool          // the run's primal is the caller's dual
 	leastMiss float64       // of the points that were refused
 	leastGap  float64
-	polished  int
+	polished  int // the answers that stood, and were sent back for a blemish
 	fruitless int // the refusals since either fell
 }
 
@@ -85,7 +85,7 @@ func (w *watch) run(mayStartWarm bool) (reason engine.Reason, warm bool) {
 	if c.Bytes > largeRun {
 		debug.FreeOSMemory()
 	}
-	solver := c.NewSolver(engine.Goal{Tol: w.Tol, PrimalScale: 1, DualScale: 1, Budget: w.budget, Timings: &w.timings})
+	solver := c.NewSolver(engine.Goal{Tol: w.Tol, Budget: w.budget, Timings: &w.timings})
 	if solver == nil {
 		return engine.Halted, false
 	}
@@ -166,16 +166,24 @@ func (w *watch) judge(inner *model.Solution, onlyDefinite bool) engine.Verdict {
 	if !a.report.Ray {
 		w.countRefusal(a.report)
 	}
-	if a.report.Accepted() && a.report.Largest() > w.Tol && w.polished < mostPolished {
+	if blemish := w.blemishOf(a.report); a.report.Accepted() && blemish > 1 && w.polished < mostPolished {
 		w.polished++
-		return engine.Verdict{Excess: a.report.Largest() / w.Tol}
+		return engine.Verdict{Excess: blemish}
 	}
 	return engine.Verdict{Accepted: a.report.Accepted() || w.stillIdle != nil, Excess: a.report.Miss()}
 }
 
-// mostPolished is how often a run is sent on from an answer that stands, but has errors which
-// the verdict puts down to rounding. A few more iterations often remove them.
-const mostPolished = 2
+// mostPolished is how often a run is sent on from an answer that stands, but has a blemish.
+const mostPolished = 3
+
+// blemishOf measures what the verdict lets pass and a few more iterations often remove, as a multiple of what
+// is wanted. That is an error put down to rounding or, for a method whose S is not kept inside its cone, the gap that this could hide.
+func (w *watch) blemishOf(r verdict.Report) float64 {
+	if w.candidate.Engine.NeedsInterior() {
+		return r.Largest() / w.Tol
+	}
+	return max(r.Largest(), r.Hidden/mostHidden) / w.Tol
+}
 
 // countRefusal takes a smaller gap for a gain too: on the way to an optimum far below
 // its terms, the gap and the objective fall together and the miss stays as it is.
@@ -187,19 +195,6 @@ func (w *watch) countRefusal(r verdict.Report) {
 		w.fruitless = 0
 	}
 	w.leastMiss, w.leastGap = min(w.leastMiss, r.Miss()), min(w.leastGap, gap)
-}
-
-// withoutRemainder returns the better of a refused ray and the same without its negligible entries.
-func (w *watch) withoutRemainder(inner *model.Solution, refused *answer) *answer {
-	trimmed := trimRay(w.team, w.rewrites.Undo(w.team, inner))
-	if trimmed == nil || w.team.Stopped() {
-		return refused
-	}
-	a := &answer{solution: w.toCaller(w.team, trimmed), method: refused.method}
-	if a.report = w.checker.Check(w.team, a.solution); a.report.Miss() < refused.report.Miss() {
-		return a
-	}
-	return refused
 }
 
 // answerTo maps a solution of the run to the caller's problem. It is not yet measured.

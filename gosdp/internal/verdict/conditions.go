@@ -132,11 +132,22 @@ func (c *conditions) fromData(t *par.Team) *dataSizes {
 	for v := range d.isFirm {
 		d.isFirm[v] = d.has(int32(v))
 	}
-	d.splitPairs(t)
+	if d.splitPairs(t) {
+		d.filled = d.largestTerms()
+	}
 	if !t.Stopped() {
 		c.sizes = d
 	}
 	return d
+}
+
+// spanOf is the further factor by which a size may be off, if it is not firm.
+func (d *dataSizes) spanOf(vertex int32) float64 {
+	const widestUnits = 1e12
+	if d.isFirm[vertex] {
+		return 1
+	}
+	return widestUnits
 }
 
 // eachDemand visits the constants that the variables must make up for, with their conditions.

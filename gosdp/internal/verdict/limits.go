@@ -57,3 +57,12 @@ func (l *limits) unexplained(k int, violation float64) float64 {
 	}
 	return max(0, violation-l.explained(k, violation))
 }
+
+// strictest is what both tests allow a condition. If that exceeds the violation, it may be a lower bound.
+func (l *limits) strictest(k int, violation float64) float64 {
+	first := l.absolute
+	if violation > first {
+		first += l.explained(k, violation)
+	}
+	return min(first, l.allowed(k, violation))
+}

@@ -10,8 +10,14 @@ import (
 	"gosdp/gosdp/internal/slack"
 )
 
-// leastShift is the first DIMACS error that a matrix is tested at after zero.
-const leastShift = 1e-12
+const (
+	// leastShift is the first DIMACS error that a matrix is tested at after zero.
+	leastShift = 1e-12
+	// No axis gains from a shift of more than ample times what is to be covered.
+	ample = 1e8
+	// tiny is the least shift. An axis without any term has a row of zeros, which a factorisation refuses.
+	tiny = 0x1p-1000
+)
 
 // matrixTest asks of one block's S whether it is semidefinite once each diagonal entry is raised by what a test allows.
 type matrixTest struct {
@@ -63,10 +69,7 @@ func (d *dualSide) isZero(k int) bool {
 // excess bounds the least t for which S + t·diag(allowed) is semidefinite. The violation
 // often settles that, and otherwise S is factored again.
 func (m *matrixTest) excess(allowed func(axis int) float64) float64 {
-	const (
-		justWithin = 0.9 // one test there settles most cases
-		ample      = 1e8 // times the violation: no axis gains from more
-	)
+	const justWithin = 0.9 // one test there settles most cases
 	units := make([]float64, m.order)
 	for i := range units {
 		units[i] = min(allowed(m.first+i), ample*m.violation)
@@ -76,8 +79,8 @@ func (m *matrixTest) excess(allowed func(axis int) float64) float64 {
 	if bound <= 1 || math.IsInf(m.violation, 1) {
 		return bound
 	}
-	for i, unit := range units { // an axis without any term has a row of zeros, which a factorisation refuses
-		units[i] = max(unit, 0x1p-1000)
+	for i, unit := range units {
+		units[i] = max(unit, tiny)
 	}
 	m.Units = units
 	return min(bound, m.Violation(m.team, justWithin)+ratio(m.hidden, least))
@@ -100,16 +103,30 @@ func (m *matrixTest) effect(diagonal []float64, room float64) float64 {
 // testRounding refuses an S that is semidefinite only by luck. Where y is so large that the rounding
 // in forming S exceeds what the tests allow, S must have a margin for it.
 func (d *dualSide) testRounding(k int, m *matrixTest, l *limits, r *Report) {
-	rounding := d.roundingOfSlack(k)
+	b, terms := &d.problem.Blocks[k], d.terms[m.first:][:m.order]
+	largest := slices.Clone(terms)
+	for _, e := range b.A {
+		term := math.Abs(d.y[e.Constraint] * e.Value)
+		largest[e.Row], largest[e.Col] = max(largest[e.Row], term), max(largest[e.Col], term)
+	}
+	allowed, lost, isTight := make([]float64, m.order), make([]float64, m.order), false
+	for i, term := range largest {
+		enough := max(2*epsilon*term+m.violation, tiny)
+		allowed[i], lost[i] = max(min(l.strictest(m.first+i, enough), ample*enough), tiny), epsilon*terms[i]
+		isTight = isTight || allowed[i] < 2*epsilon*term
+	}
+	if !isTight {
+		return
+	}
+	// The rounding of an entry off the diagonal is shared between its row and its column, by the room that each has.
+	for _, e := range b.A {
+		balance := math.Sqrt(max(allowed[e.Row], epsilon*terms[e.Row])) / math.Sqrt(max(allowed[e.Col], epsilon*terms[e.Col]))
+		rounding := epsilon * math.Abs(d.y[e.Constraint]*e.Value)
+		lost[e.Row], lost[e.Col] = max(lost[e.Row], rounding*balance), max(lost[e.Col], rounding/balance)
+	}
 	margins, excess := make([]float64, m.order), 0.0
-	for i, lost := range rounding {
-		axis, enough := m.first+i, 2*lost+m.violation
-		allowed := l.absolute
-		if enough > allowed {
-			allowed += l.explained(axis, enough)
-		}
-		allowed = min(allowed, l.allowed(axis, enough))
-		margins[i], excess = max(allowed, 0x1p-1000)-lost, max(excess, ratio(lost, allowed))
+	for i := range margins {
+		margins[i], excess = allowed[i]-lost[i], max(excess, lost[i]/allowed[i])
 	}
 	if excess <= 0.5 {
 		return
@@ -117,26 +134,7 @@ func (d *dualSide) testRounding(k int, m *matrixTest, l *limits, r *Report) {
 	m.Units = margins
 	m.Set(d.weight, d.y) // a definite S need not stay so under these units, of which some are negative
 	if !m.Within(m.team, 1) {
-		r.Errors[3] = max(r.Errors[3], dense.MaxAbs(rounding)/l.divisor)
+		r.Errors[3] = max(r.Errors[3], epsilon*dense.MaxAbs(largest)/l.divisor)
 		r.noteSlack(k, 1+excess)
 	}
-}
-
-// roundingOfSlack returns, by index, the rounding in forming a block of S. That of an entry
-// off the diagonal is shared between its row and its column.
-func (d *dualSide) roundingOfSlack(k int) []float64 {
-	terms := d.terms[d.axes[k]:d.axes[k+1]]
-	rounding, roots := slices.Clone(terms), make([]float64, len(terms))
-	for i, v := range terms {
-		roots[i] = math.Sqrt(v + d.weight*d.slack.constant[int(d.axes[k])+i])
-	}
-	for _, e := range d.problem.Blocks[k].A {
-		if term, product := math.Abs(d.y[e.Constraint]*e.Value), roots[e.Row]*roots[e.Col]; term > product && product > 0 {
-			balance := roots[e.Row] / roots[e.Col]
-			rounding[e.Row] = max(rounding[e.Row], term*balance)
-			rounding[e.Col] = max(rounding[e.Col], term/balance)
-		}
-	}
-	dense.Scale(epsilon, rounding)
-	return rounding
 }

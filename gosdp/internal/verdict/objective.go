@@ -130,10 +130,11 @@ func (o *objective) cappedTerms() float64 {
 // it is at least the smallest that any of them would be if its variable mattered to a condition.
 func (o *objective) leastUnit() float64 {
 	if o.unit == nil {
-		unit := unitShare * o.cappedTerms()
-		if least := min(o.rowSizes.inherit().leastCostTerm(), o.slackSizes.inherit().leastCostTerm()); !math.IsInf(least, 1) {
-			unit = max(unit, math.Exp2(least))
+		least := min(o.rowSizes.inherit().leastCostTerm(), o.slackSizes.inherit().leastCostTerm())
+		if math.IsInf(least, 1) { // no constant bears on any cost, so the optimum is zero in every unit
+			least = 0
 		}
+		unit := max(unitShare*o.cappedTerms(), math.Exp2(least))
 		o.unit = &unit
 	}
 	return *o.unit

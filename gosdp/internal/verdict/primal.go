@@ -20,6 +20,7 @@ type primalSide struct {
 	residual, terms []float64 // by row
 	objective       float64
 	costTerms       float64
+	trace           float64 // of the blocks that lie in a cone
 
 	// What moving X into its cones could add to each residual, and to the objective.
 	lift       []float64
@@ -66,6 +67,9 @@ func (x *primalSide) addBlock(t *par.Team, k int, sums []exactSum, roots []float
 		entry, axis := math.Abs(at(i, i)), x.axes.Of(k, i)
 		x.diagonal[axis] = max(x.diagonal[axis], entry)
 		roots = append(roots, math.Sqrt(entry))
+	}
+	for axis := x.axes[k]; axis < x.axes[k+1] && b.Cone != model.Free && b.Cone != model.Quadratic; axis++ {
+		x.trace += x.diagonal[axis]
 	}
 	add := func(sum *exactSum, entries []model.Entry) (terms float64) {
 		for _, e := range entries {

@@ -18,6 +18,9 @@ type Report struct {
 	Excess       Excess
 	// WorstRow and WorstBlock are where Excess.Rows and Excess.Slack were found.
 	WorstRow, WorstBlock int
+	// Hidden is λ⁻(S)·tr X/δ: how much of the gap the violation of S would hide if all of X lay along it.
+	// That is a worst case and depends on the units, so it decides nothing.
+	Hidden float64
 	// Zero says that the objective cannot be told from zero.
 	Zero bool
 	// Ray says that a certificate was measured.

@@ -57,7 +57,11 @@ func (s *pointSizes) growth(d *dataSizes) float64 {
 
 func (s *pointSizes) cappedTerms(k int) float64 {
 	d := s.fromData(s.team)
-	return min(s.terms[k], math.Exp2(d.filled[k]+d.doubt(d.condition(k))+s.growth(d)))
+	v := d.condition(k)
+	if !d.has(v) {
+		return 0
+	}
+	return min(s.terms[k], d.spanOf(v)*math.Exp2(d.filled[k]+d.doubt(v)+s.growth(d)))
 }
 
 // mostOf is the most that the data give a variable, and zero if they give it no size.
@@ -163,15 +167,13 @@ type raySizes struct {
 }
 
 func (s *raySizes) size(k int, _ float64) (size float64, tied bool) {
-	const mostCancellation, widestUnits = 1e4, 1e12
+	const mostCancellation = 1e4
 	d := s.refuted.fromData(s.team)
 	v := d.variable(k)
 	if !d.has(v) {
 		return s.terms[k], false
 	}
 	least, most := math.Exp2(d.exponent[v]-d.doubt(v)), math.Exp2(d.mostOf(k)+d.forced)
-	if !d.isFirm[v] {
-		least, most = least/widestUnits, most*widestUnits
-	}
+	least, most = least/d.spanOf(v), most*d.spanOf(v)
 	return max(s.gain/most, min(s.terms[k], mostCancellation*s.gain/least)), true
 }

@@ -86,8 +86,11 @@ func (s *spread) from(t *par.Team, size func(condition int) float64) {
 }
 
 // splitPairs goes on where only the product of two axes is known, as in X[0, 1] = 1, and
-// gives them equal shares. That is a guess, which does depend on the units.
-func (s *spread) splitPairs(t *par.Team) {
+// gives them equal shares. That is a guess, which does depend on the units. It reports whether there were any.
+func (s *spread) splitPairs(t *par.Team) bool {
+	if !slices.Contains(s.steps[len(s.problem.B):], unreached) {
+		return false
+	}
 	share := func(i, j int32, exponent float64) {
 		if !s.has(i) && !s.has(j) {
 			s.propose(i, exponent)
@@ -104,7 +107,9 @@ func (s *spread) splitPairs(t *par.Team) {
 			share(e.i, e.j, -float64(e.logarithm)-s.exponent[e.row])
 		}
 	})
+	found := len(s.reached) > 0
 	s.run(t)
+	return found
 }
 
 // run is a breadth-first search. Most problems are covered in a few steps, each a

@@ -26,8 +26,8 @@ func linear(c []float64, a [][]float64, b []float64) *model.Problem {
 	return &model.Problem{Blocks: []model.Block{block}, B: b}
 }
 
-// The DIMACS errors pass each of these. Only the own errors tell right from wrong.
-func TestOwnErrorsSeeWhatLargeAndSmallNumbersHide(t *testing.T) {
+// The DIMACS errors pass each of these. Only the tests against sizes tell right from wrong.
+func TestSizesSeeWhatLargeAndSmallNumbersHide(t *testing.T) {
 	type vec = []float64
 	for name, c := range map[string]struct {
 		p     *model.Problem
@@ -48,8 +48,8 @@ func TestOwnErrorsSeeWhatLargeAndSmallNumbersHide(t *testing.T) {
 		"a far bound":                {linear(vec{-1, 0}, []vec{{1e-9, 1}}, vec{1}), model.DualInfeasible, vec{1, 0}, nil, false},
 	} {
 		s := &model.Solution{Claim: c.claim, X: []model.Primal{{Vector: c.x}}, Y: c.y}
-		r := New(c.p, Hints{}, 1e-7).Check(par.Serial(), s, nil)
-		if r.Plain() > 1e-7 || r.Within(1e-7) != c.right {
+		r := New(c.p, Hints{}, 1e-7).Check(par.Serial(), s)
+		if r.Largest() > 1e-7 || r.Accepted() != c.right {
 			t.Errorf("%s: %+v", name, r)
 		}
 	}
@@ -66,7 +66,7 @@ func TestASlackThatRoundingDecidesIsRefused(t *testing.T) {
 	p := &model.Problem{Blocks: []model.Block{b}, B: []float64{0, 0}}
 	for size, want := range map[float64]bool{1: true, 1e12: false} {
 		s := &model.Solution{X: []model.Primal{{Matrix: psd.Zero(2)}}, Y: []float64{size, size}}
-		if r := New(p, Hints{}, 1e-7).Check(par.Serial(), s, nil); r.Within(1e-7) != want {
+		if r := New(p, Hints{}, 1e-7).Check(par.Serial(), s); r.Accepted() != want {
 			t.Errorf("y of size %g: %+v", size, r)
 		}
 	}

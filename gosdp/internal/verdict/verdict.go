@@ -103,6 +103,7 @@ func (c *Checker) checkPoint(t *par.Team, s *model.Solution, thorough bool) (r R
 	effect := x.effectOnObjective(s.Y)
 	effect += y.testCones(t, cones, x.diagonal, objective.roomFor(effect), &r)
 	objective.test(effect, &r)
+	r.Hidden = r.Errors[3] * cones.divisor * x.trace / (1 + math.Abs(r.Primal) + math.Abs(r.Dual))
 	return r
 }
 

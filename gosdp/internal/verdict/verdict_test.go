@@ -29,7 +29,7 @@ func TestEachErrorIsSeen(t *testing.T) {
 		"gap":          {[]float64{0, 0, 0, 1}, []float64{1, 1}, [6]bool{4: true, 5: true}},
 	} {
 		s := &model.Solution{X: []model.Primal{{Matrix: psd.FromDense(2, c.x)}, {Vector: []float64{0}}}, Y: c.y}
-		for k, e := range New(p, Hints{}, 1e-7).Check(par.Serial(), s, nil).Errors {
+		for k, e := range New(p, Hints{}, 1e-7).Check(par.Serial(), s).Errors {
 			if e > 1e-3 != c.wrong[k] || e > 1e-11 != c.wrong[k] {
 				t.Errorf("%s: error %d is %g", name, k+1, e)
 			}
@@ -40,7 +40,7 @@ func TestEachErrorIsSeen(t *testing.T) {
 		{Claim: model.PrimalInfeasible, Y: []float64{-1, 0}},
 		{Claim: model.DualInfeasible, X: []model.Primal{{Matrix: psd.Zero(2)}, {Vector: []float64{-1}}}},
 	} {
-		if worst := New(p, Hints{}, 1e-7).Check(par.Serial(), s, nil).Worst(); worst < 0.5 {
+		if worst := New(p, Hints{}, 1e-7).Check(par.Serial(), s).Miss(); worst < 1e6 {
 			t.Errorf("a false certificate has error %g", worst)
 		}
 	}

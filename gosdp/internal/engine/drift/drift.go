@@ -22,26 +22,19 @@ const (
 
 // Guard watches the residual of one side.
 type Guard struct {
-	trigger, held float64 // leads
-	left          float64 // the part of the first residual
-	sightings     int
-	lead          float64
-	holds         bool // at this iterate
+	trigger   float64 // a lead
+	left      float64 // the part of the first residual
+	sightings int
+	lead      float64
+	holds     bool // at this iterate
 }
 
 // NewGuard returns the guard of a run's start. An eager one presumes that there is a drift.
 func NewGuard(eager bool) Guard {
 	if eager {
-		return Guard{trigger: eagerTriggerLead, held: heldLead, left: 1}
+		return Guard{trigger: eagerTriggerLead, left: 1}
 	}
-	return Guard{trigger: triggerLead, held: heldLead, left: 1}
-}
-
-// NewGentleGuard returns a guard that allows a drift, but no more than gentleLead. It gains
-// a last digit where the optimum is not attained, so that the iterate must grow somewhat.
-func NewGentleGuard() Guard {
-	const gentleLead = 100
-	return Guard{trigger: gentleLead, held: gentleLead, left: 1}
+	return Guard{trigger: triggerLead, left: 1}
 }
 
 // Iterate is what a Guard needs to know of one.
@@ -73,7 +66,7 @@ func (g *Guard) Kept(sigma float64) float64 {
 	if !g.holds {
 		return 0
 	}
-	return min(1, sigma*g.lead/g.held)
+	return min(1, sigma*g.lead/heldLead)
 }
 
 // Step takes note of a step along such a direction.

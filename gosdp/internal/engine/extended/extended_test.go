@@ -30,7 +30,7 @@ func (j *lenientJudge) Offer(s *model.Solution) engine.Verdict {
 }
 
 func run(team *par.Team, p *model.Problem, tol float64) (*model.Solution, engine.Reason) {
-	goal := engine.Goal{Tol: tol, PrimalScale: 1, DualScale: 1, Timings: &engine.Timings{}}
+	goal := engine.Goal{Tol: tol, Timings: &engine.Timings{}}
 	solver := Plan(team, p, "dense", 10).NewSolver(goal)
 	var judge lenientJudge
 	reason := solver.Run(&judge)

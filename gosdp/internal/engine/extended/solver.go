@@ -65,8 +65,8 @@ func newSolver(t *par.Team, p *model.Problem, matrices []model.Block, goal engin
 	s.rowNorms = p.RowNorms()
 	s.sizes = pair{cmp.Or(p.PrimalScale(s.rowNorms), 1), cmp.Or(p.LargestCost(), 1)}
 	s.leastRays = pair{math.Inf(1), math.Inf(1)}
-	x := startMargin * goal.PrimalScale * s.sizes.primal
-	slack := startMargin * goal.DualScale * s.sizes.dual
+	x := startMargin * s.sizes.primal
+	slack := startMargin * s.sizes.dual
 	s.startMu = x * slack
 	for k := range matrices {
 		b := newBlock(&matrices[k])

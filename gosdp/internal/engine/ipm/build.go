@@ -26,7 +26,7 @@ func (c *candidate) newSolver(goal engine.Goal) engine.Solver {
 	if c.structure == nil {
 		panic("ipm: a plan that was only estimated cannot run")
 	}
-	p, start := c.Problem, c.startFor(goal)
+	p, start := c.Problem, defaultStart(c.Problem)
 	if c.conversion != nil {
 		p = c.conversion.Problem
 		start = firstIterate{X: start.S, S: start.X, Identity: c.identity}
@@ -39,14 +39,6 @@ func (c *candidate) newSolver(goal engine.Goal) engine.Solver {
 	s.centrings = centrings(c.Problem)
 	s.seconds = c.seconds
 	return s
-}
-
-// startFor is the usual first iterate, enlarged as the goal asks.
-func (c *candidate) startFor(goal engine.Goal) firstIterate {
-	start := defaultStart(c.Problem)
-	start.X *= goal.PrimalScale
-	start.S *= goal.DualScale
-	return start
 }
 
 // newCones returns the cone of each block of p, which is the converted problem if there is one.

@@ -34,7 +34,7 @@ func planOf(t *testing.T, p *model.Problem, method engine.Method) *engine.Plan {
 }
 
 func goalOf(ray model.Claim) engine.Goal {
-	return engine.Goal{Tol: testTol, Ray: ray, PrimalScale: 1, DualScale: 1, Timings: &engine.Timings{}}
+	return engine.Goal{Tol: testTol, Ray: ray, Timings: &engine.Timings{}}
 }
 
 func newFixture(t *testing.T, p *model.Problem, method engine.Method, ray model.Claim) *fixture {

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gosdp/gosdp/internal/dense"
-	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/drift"
 )
 
@@ -13,20 +12,6 @@ type guards struct{ primal, dual drift.Guard }
 
 func newGuards() guards {
 	return guards{primal: drift.NewGuard(false), dual: drift.NewGuard(false)}
-}
-
-// HoldingResiduals returns the plan of an interior-point method that presumes from its
-// start that a side has no interior. That is slower if the solution is large.
-func HoldingResiduals(plan *engine.Plan, guard drift.Guard) *engine.Plan {
-	holding := *plan
-	holding.NewSolver = func(goal engine.Goal) engine.Solver {
-		run := plan.NewSolver(goal)
-		if s, isOurs := run.(*solver); isOurs {
-			s.stepper = newPathFollowing(s, guards{primal: guard, dual: guard})
-		}
-		return run
-	}
-	return &holding
 }
 
 // watchDrift shows the measured iterate to the guards.

@@ -150,7 +150,7 @@ type iterativeSolver struct {
 }
 
 func (c *candidate) newIterativeSolver(goal engine.Goal, size iterative.Size, stepSeconds float64) engine.Solver {
-	p, start := c.Problem, c.startFor(goal)
+	p, start := c.Problem, defaultStart(c.Problem)
 	var cache cone.Cache
 	cones, parts := make([]cone.Cone, len(p.Blocks)), make([]iterative.Part, len(p.Blocks))
 	for k := range p.Blocks {

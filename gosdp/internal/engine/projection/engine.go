@@ -97,8 +97,8 @@ func (e Engine) Estimate(subject *engine.Subject, request engine.Request) (*engi
 		Method: Method, Seconds: c.seconds(), Bytes: c.bytes(memory), Uncertain: true,
 		NewSolver: func(goal engine.Goal) engine.Solver {
 			run := a
-			if goal.Ray != model.Point || a.pattern == nil || a.pattern.tree == nil {
-				run = analyse(t, forRay(p, goal.Ray))
+			if a.pattern == nil || a.pattern.tree == nil {
+				run = analyse(t, p)
 			}
 			if t.Stopped() {
 				return nil
@@ -117,20 +117,4 @@ func analyse(t *par.Team, p *model.Problem) *analysis {
 	pattern := newNormalPattern(&f.a, len(f.columns))
 	pattern.analyse(t, &f.a)
 	return &analysis{f, pattern}
-}
-
-// forRay drops the data that do not count on a ray.
-func forRay(p *model.Problem, ray model.Claim) *model.Problem {
-	switch ray {
-	case model.PrimalInfeasible:
-		blocks := make([]model.Block, len(p.Blocks))
-		for k, b := range p.Blocks {
-			b.C, b.LogDet = nil, 0
-			blocks[k] = b
-		}
-		return p.With(blocks, p.B)
-	case model.DualInfeasible:
-		return p.With(p.Blocks, make([]float64, len(p.B)))
-	}
-	return p
 }

@@ -87,7 +87,7 @@ func newSolver(t *par.Team, a *analysis, c cost, memory int, goal engine.Goal) *
 func (s *solver) start() {
 	s.sigma = 1
 	if s.primalSize > 0 && s.dualSize > 0 {
-		s.sigma = s.goal.PrimalScale * s.primalSize / (s.goal.DualScale * s.dualSize)
+		s.sigma = s.primalSize / s.dualSize
 	}
 	s.firstSigma = s.sigma
 }
@@ -177,7 +177,7 @@ func (s *solver) examine(judge engine.Judge, norm float64, reviewing bool) (_ en
 		return engine.Accepted, true
 	case !goesOn:
 		return engine.Halted, true
-	case s.pace.stalled(), s.givesWay(), s.goal.Ray != model.Point && p.error < s.aim, s.aim < min(leastAim, s.goal.Tol/100):
+	case s.pace.stalled(), s.givesWay(), s.aim < min(leastAim, s.goal.Tol/100):
 		return engine.Stalled, true
 	case s.iteration > leastTrial && s.losesToRival(remaining):
 		if s.coldRunIsCheap() {
@@ -208,7 +208,7 @@ const leastAim = 1e-15
 // offer reports whether the judge took the point, or a ray that it has run far along.
 func (s *solver) offer(judge engine.Judge, p *point) bool {
 	const leastCut, mostCut = 1.5, 30 // of the aim after a refusal
-	if p.error < s.aim && s.goal.Ray == model.Point {
+	if p.error < s.aim {
 		verdict := judge.Offer(s.flat.solution(s.team, p, model.Point))
 		s.refused = verdict.Excess > mostCut
 		if !verdict.Accepted && s.gauge.explains(verdict.Excess) {
@@ -225,7 +225,7 @@ func (s *solver) offer(judge engine.Judge, p *point) bool {
 		return false
 	}
 	for _, ray := range []model.Claim{model.PrimalInfeasible, model.DualInfeasible} {
-		if s.gauge.hasRunOff(p, ray) && (s.goal.Ray == model.Point || s.goal.Ray == ray) {
+		if s.gauge.hasRunOff(p, ray) {
 			s.nextRayOffer = s.nextReview + 1
 			if s.offerRay(judge, p, ray) {
 				return true

@@ -31,11 +31,11 @@ func (j *judge) Observe(engine.Progress) bool {
 }
 
 func (j *judge) Offer(s *model.Solution) engine.Verdict {
-	j.report = verdict.New(j.problem, verdict.Hints{}, tol).Check(par.Serial(), s, nil)
-	if j.report.Within(tol) {
+	j.report = verdict.New(j.problem, verdict.Hints{}, tol).Check(par.Serial(), s)
+	if j.report.Accepted() {
 		j.accepted = s
 	}
-	return engine.Verdict{Accepted: j.accepted != nil, Excess: j.report.Excess(tol)}
+	return engine.Verdict{Accepted: j.accepted != nil, Excess: j.report.Miss()}
 }
 
 func named() engine.Request {
@@ -43,7 +43,7 @@ func named() engine.Request {
 }
 
 func goal(budget float64) engine.Goal {
-	return engine.Goal{Tol: tol, PrimalScale: 1, DualScale: 1, Budget: func() float64 { return budget }, Timings: new(engine.Timings)}
+	return engine.Goal{Tol: tol, Budget: func() float64 { return budget }, Timings: new(engine.Timings)}
 }
 
 func newRun(t *testing.T, team *par.Team, p *model.Problem, r engine.Request, g engine.Goal) *solver {
@@ -166,8 +166,8 @@ func TestARunEndsSoonAfterItsShiftFellShort(t *testing.T) {
 	s := newRun(t, par.Serial(), p, named(), goal(math.Inf(1)))
 	s.gauge.caution = 0.2 // so that the first offer is early
 	j := &firstOffer{judge: judge{problem: p}, run: s}
-	if s.Run(j) != engine.Accepted || s.iteration == j.iteration || j.report.Plain() < tol/10 {
-		t.Errorf("first offer at iteration %d, last at %d with an error of %g", j.iteration, s.iteration, j.report.Plain())
+	if s.Run(j) != engine.Accepted || s.iteration == j.iteration || j.report.Largest() < tol/10 {
+		t.Errorf("first offer at iteration %d, last at %d with an error of %g", j.iteration, s.iteration, j.report.Largest())
 	}
 }
 
@@ -300,17 +300,6 @@ func TestCertificates(t *testing.T) {
 	}
 }
 
-func TestARayAloneEndsOnAFeasibleProblem(t *testing.T) {
-	for _, ray := range []model.Claim{model.PrimalInfeasible, model.DualInfeasible} {
-		p, g := randomTheta(12), goal(math.Inf(1))
-		g.Ray = ray
-		s := newRun(t, par.Serial(), p, named(), g)
-		if reason := s.Run(&judge{problem: p}); reason != engine.Stalled || s.iteration > 200 {
-			t.Errorf("ray %d: reason %d after %d iterations", ray, reason, s.iteration)
-		}
-	}
-}
-
 func TestThreadsRepeatTheirBits(t *testing.T) {
 	p := randomTheta(185)
 	var first []float64
@@ -332,11 +321,11 @@ func TestAStopLeavesABestPoint(t *testing.T) {
 	p := randomTheta(20)
 	s := newRun(t, par.New(1, &stop), p, named(), goal(math.Inf(1)))
 	s.Run(&judge{problem: p, limit: 8})
-	before := verdict.New(p, verdict.Hints{}, tol).Check(par.Serial(), s.Best(), nil)
+	before := verdict.New(p, verdict.Hints{}, tol).Check(par.Serial(), s.Best())
 	stop.Store(true)
 	reason := s.Run(&judge{problem: p})
-	after := verdict.New(p, verdict.Hints{}, tol).Check(par.Serial(), s.Best(), nil)
-	if reason != engine.Halted || math.Abs(after.Primal-before.Primal) > 1e-9 || !(after.Plain() < 0.1) {
+	after := verdict.New(p, verdict.Hints{}, tol).Check(par.Serial(), s.Best())
+	if reason != engine.Halted || math.Abs(after.Primal-before.Primal) > 1e-9 || !(after.Largest() < 0.1) {
 		t.Errorf("reason %d, with %+v for %+v", reason, after, before)
 	}
 }
