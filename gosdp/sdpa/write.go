@@ -4,9 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"compress/gzip"
-	"errors"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -37,6 +35,7 @@ func Write(w io.Writer, p *gosdp.Problem) error {
 }
 
 // WriteFile is Write to a named file, compressed if the name ends in .gz.
+// If it fails, an earlier file of that name is as it was.
 func WriteFile(path string, p *gosdp.Problem) error {
 	suffix := strings.ToLower(filepath.Ext(path))
 	if slices.Contains([]string{".bz2", ".xz", ".zst", ".zip"}, suffix) {
@@ -46,23 +45,13 @@ func WriteFile(path string, p *gosdp.Problem) error {
 	if err != nil {
 		return err
 	}
-	out, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	if suffix == ".gz" {
-		packed := gzip.NewWriter(out)
-		err = cmp.Or(f.write(packed), packed.Close())
-	} else {
-		err = f.write(out)
-	}
-	if err = cmp.Or(err, out.Close()); err != nil {
-		// Part of a file can pass for a smaller problem.
-		if info, statErr := os.Lstat(path); statErr == nil && info.Mode().IsRegular() {
-			return errors.Join(err, os.Remove(path))
+	return replaceFile(path, func(out io.Writer) error {
+		if suffix != ".gz" {
+			return f.write(out)
 		}
-	}
-	return err
+		packed := gzip.NewWriter(out)
+		return cmp.Or(f.write(packed), packed.Close())
+	})
 }
 
 // run is the entries of one matrix in one block.

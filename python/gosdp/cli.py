@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import gzip
+import io
 import json
 import math
 import os
@@ -17,6 +18,7 @@ import scipy.sparse as sp
 
 from . import PSD, Matrix, Problem, Result, __version__, read_sdpa
 from ._native.options import METHODS, checked_options
+from ._native.replace import replacing
 
 __all__ = ["main"]
 
@@ -168,9 +170,7 @@ def _solve(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
         result = problem.solve(verbose=arguments.verbose, progress=arguments.progress, **options)
     if arguments.solution:
-        opener: Any = gzip.open if arguments.solution.suffix == ".gz" else open
-        with opener(arguments.solution, "wt") as out:
-            _write_solution(out, result, arguments.partial)
+        _save_solution(arguments.solution, result, arguments.partial)
     if arguments.json:
         names = "status message primal_objective dual_objective iterations method backend seconds"
         names += " timings factorizations refinements proved"
@@ -203,6 +203,20 @@ def _check_solution_file(arguments: argparse.Namespace, problem: Problem) -> Non
     lines = sum(x.size * (x.size + 1) // 2 for x in problem.blocks if isinstance(x, PSD))
     if lines > _MOST_SOLUTION_LINES and not arguments.partial:
         raise ValueError(f"{path}: the whole of X would take {lines:,} lines; add --partial")
+
+
+def _save_solution(path: Path, result: Result, partial: bool) -> None:
+    try:
+        with replacing(path) as file, contextlib.ExitStack() as layers:
+            stream: Any = file
+            if path.suffix == ".gz":
+                stream = layers.enter_context(gzip.GzipFile(path.name, "wb", fileobj=file))
+            text = io.TextIOWrapper(stream, encoding="ascii")
+            _write_solution(text, result, partial)
+            text.detach()  # flushes, and leaves the file open for `replacing` to finish
+    except OSError as error:
+        error.filename = str(path)
+        raise
 
 
 def _write_solution(out: IO[str], result: Result, partial: bool) -> None:

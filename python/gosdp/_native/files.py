@@ -14,6 +14,7 @@ from typing import IO, Any
 from . import abi, tasks
 from .data import ProblemData
 from .dispatch import require_memory, run
+from .replace import replacing
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 File = Path | IO[str] | IO[bytes]
@@ -70,13 +71,8 @@ def _write_here(data: ProblemData, path: bytes) -> None:
     content = run(tasks.format_sdpa, data)
     if suffix == ".gz":
         content = gzip.compress(content, compresslevel=6, mtime=0)
-    with open(path, "wb", buffering=0) as file:
-        try:
-            _write_to(file, content)
-        except BaseException:
-            if os.path.isfile(path) and not os.path.islink(path):
-                os.remove(path)  # part of a file can pass for a smaller problem
-            raise
+    with replacing(name) as file:
+        file.write(content)
 
 
 @contextmanager
