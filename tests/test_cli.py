@@ -1,6 +1,7 @@
 """The command, as a shell sees it."""
 
 import gzip
+import io
 import json
 import re
 import shutil
@@ -14,7 +15,7 @@ import pytest
 from tests.benchmarks import check, solvers
 from tests.support import FIVE_CYCLE_BOUND, banded, child_environment, cycle
 
-from gosdp import problems
+from gosdp import PSD, Problem, problems
 from gosdp.cli import main
 
 COMMAND = [sys.executable, "-m", "gosdp"]
@@ -163,3 +164,16 @@ def test_ctrl_c_ends_it_quietly():
         process.send_signal(signal.SIGINT)
         _, err = process.communicate(timeout=60)
     assert (process.returncode, err) == (130, b"gosdp: interrupted\n")
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "latin-1", "cp1252", "utf-8"])
+def test_all_that_is_printed_suits_the_terminals_encoding(encoding, monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", terminal)
+    for line in "solve box.dat-s", "solve box.dat-s -v", "analyze box.dat-s":
+        assert main(line.split()) == 0
+    problem = Problem([PSD(np.eye(2), [None], log_det=2), PSD([[1]], [[[1]]], log_det=1)], [1])
+    print(problem, problem.solve(verbose=True).blocks[0].X, flush=True)
+    shown = terminal.buffer.getvalue().decode(encoding)
+    assert ("C•X - Σ w·log det X" if encoding == "utf-8" else "C.X - sum w*log det X") in shown
+    assert "\\" not in shown

@@ -1,8 +1,20 @@
 """Tables, as text for a terminal and as HTML for a notebook."""
 
+import sys
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
+
+_ASCII_SPELLINGS = str.maketrans({"•": ".", "·": "*", "×": "x", "Σ": "sum", "‖": "|", "²": "^2"})
+
+
+def printable(text: str) -> str:
+    """The text itself if standard output can encode it, and else its spelling in ASCII."""
+    try:
+        text.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except (UnicodeError, LookupError):
+        return text.translate(_ASCII_SPELLINGS).encode("ascii", "backslashreplace").decode()
+    return text
 
 
 class Table(NamedTuple):
@@ -44,7 +56,7 @@ class Tabulated:
         raise NotImplementedError
 
     def __str__(self) -> str:
-        return "\n\n".join(table.text() for table in self._tables())
+        return printable("\n\n".join(table.text() for table in self._tables()))
 
     def _repr_html_(self) -> str:
         return titled_html(type(self).__name__, self._tables())

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import DTypeLike, NDArray
 
+from .._display import printable
 from .._model import format1
 from .._model.convert import numeric, widened
 from .._native.dispatch import require_memory
@@ -40,7 +41,7 @@ class Matrix(NDArrayOperatorsMixin, Versioned):
         return self._native.size
 
     def __repr__(self) -> str:
-        return f"<gosdp.Matrix: {len(self)}×{len(self)}, {self.dtype}>"
+        return printable(f"<gosdp.Matrix: {len(self)}×{len(self)}, {self.dtype}>")
 
     def _repr_html_(self) -> str:
         return matrix_html(self)
