@@ -1,6 +1,8 @@
 package slack
 
 import (
+	"encoding/binary"
+	"hash/fnv"
 	"math"
 	"math/rand/v2"
 
@@ -24,22 +26,39 @@ const (
 type lanczos struct {
 	matrix            *rows
 	previous, current []float64
+	stream            uint64 // of the random numbers that make the first vector
 	tridiagonal
 }
 
-func (s *Matrix) lanczos(shift float64) *lanczos {
+// searchStream starts every search for a negative direction.
+const searchStream = 0
+
+// testStream starts a test of definiteness. The bound of stepsToTrust needs a first vector that is
+// independent of S, but an engine changes S until searches from its own vector find nothing.
+// So each y gets a vector that nothing has used before, and the same y always gets the same.
+func (s *Matrix) testStream() uint64 {
+	hash := fnv.New64a()
+	var bits [8]byte
+	for _, value := range s.y {
+		binary.LittleEndian.PutUint64(bits[:], math.Float64bits(value))
+		hash.Write(bits[:])
+	}
+	return hash.Sum64() | 1 // never searchStream
+}
+
+func (s *Matrix) lanczos(shift float64, stream uint64) *lanczos {
 	if s.rows == nil {
 		s.rows = newRows(s)
 	}
 	s.rows.form(s, shift)
-	l := &lanczos{matrix: s.rows, previous: make([]float64, s.block.Size), current: make([]float64, s.block.Size)}
+	l := &lanczos{matrix: s.rows, stream: stream, previous: make([]float64, s.block.Size), current: make([]float64, s.block.Size)}
 	l.restart()
 	return l
 }
 
-// restart goes back to the first vector, which is random but always the same.
+// restart goes back to the first vector.
 func (l *lanczos) restart() {
-	rng := rand.New(rand.NewPCG(uint64(len(l.current)), 0))
+	rng := rand.New(rand.NewPCG(uint64(len(l.current)), l.stream))
 	for i := range l.current {
 		l.current[i] = rng.NormFloat64()
 	}

@@ -86,7 +86,7 @@ func (s *Matrix) test(t *par.Team, shift float64) bool {
 		s.tree = nil
 	}
 	if s.tree == nil {
-		return s.lanczos(shift).definite(t)
+		return s.lanczos(shift, s.testStream()).definite(t)
 	}
 	if s.factor == nil {
 		s.factor = &factor{Matrix: s}
@@ -106,7 +106,7 @@ func (s *Matrix) Weakness(t *par.Team, shift float64) []float64 {
 // NegativeDirection looks, in at most so many Lanczos steps, for an x with
 // x'(S + shift·D)x < 0. It returns nil if it finds none.
 func (s *Matrix) NegativeDirection(t *par.Team, shift float64, steps int) []float64 {
-	return s.lanczos(shift).negativeDirection(t, steps)
+	return s.lanczos(shift, searchStream).negativeDirection(t, steps)
 }
 
 // Violation bounds from above how far the least eigenvalue of S is below zero, in Units:

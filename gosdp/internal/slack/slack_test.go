@@ -119,3 +119,31 @@ func TestNegativeDirection(t *testing.T) {
 		}
 	}
 }
+
+// S = I - 2vv' has the eigenvalue -1 along v. A search cannot see it if v is orthogonal to its first vector.
+func TestDefinitenessIsNotTestedFromTheVectorOfTheSearches(t *testing.T) {
+	const n = 50
+	b := &model.Block{Cone: model.PSD, Size: n}
+	for i := range int32(n) {
+		b.C = append(b.C, model.Entry{Constraint: model.Objective, Row: i, Col: i, Value: 1})
+	}
+	identity := Unfactored(b)
+	identity.Set(1, nil)
+	first := identity.lanczos(0, searchStream).current
+	term := model.RankOne{Weight: 2, Value: make([]float64, n)}
+	for i := range int32(n) {
+		term.Index = append(term.Index, i)
+	}
+	for i := 0; i < n; i += 2 {
+		term.Value[i], term.Value[i+1] = first[i+1], -first[i]
+	}
+	b.RankOnes = []model.RankOne{term}
+	s := Unfactored(b)
+	s.Set(1, []float64{1})
+	if s.NegativeDirection(par.Serial(), 0, n) != nil {
+		t.Fatal("the search is not blind, so the matrix tests nothing")
+	}
+	if s.Within(par.Serial(), 0) {
+		t.Error("an indefinite matrix passed")
+	}
+}
