@@ -7,38 +7,6 @@ import (
 	"gosdp/gosdp"
 )
 
-// isDense tells the dense form from the sparse one by the first line of numbers
-// after the header. Braces alone do not tell, as sparse entries may have one pair.
-func isDense(s *scanner, h *header) bool {
-	s.depth = 0
-	word := s.anyWord()
-	depth := s.depth
-	var whole [4]int64
-	count := 0
-	for ; word != nil && depth < 2; word = s.word() {
-		if isProse(word) && count > 0 {
-			word = nil
-			break
-		}
-		if count < len(whole) {
-			value, ok := parseWhole(word)
-			if whole[count] = value; !ok {
-				whole[count] = -1
-			}
-		}
-		count++
-	}
-	switch {
-	case word != nil:
-		return true
-	case count == 5 && h.admits(fields{whole[0], whole[1], whole[2], whole[3]}):
-		return false
-	case depth == 1:
-		return count == int(h.order(0))
-	}
-	return count > 1 && count == int(h.sizes[0]) // a matrix row without braces
-}
-
 // readDense reads every number of every matrix: a block by rows, a diagonal block as a vector.
 func readDense(t text, body place, h *header) ([]gosdp.Block, error) {
 	length, err := t.size()

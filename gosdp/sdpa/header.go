@@ -1,6 +1,7 @@
 package sdpa
 
 import (
+	"bytes"
 	"fmt"
 	"unsafe"
 
@@ -82,11 +83,28 @@ func readList(s *scanner, things string, count int64, take func(word []byte) boo
 }
 
 // skipLabel ends a line of the header, which may close with words such as "= mDIM".
+// A number there is one too many, unless it is plainly part of the label.
 func skipLabel(s *scanner, after string) {
-	if word := s.word(); startsAsNumber(word) {
-		s.fail("found another number, %s, after %s", quote(word), after)
+	const lettersOfNumbers = "0123456789+-.eEdD"
+	word := s.word()
+	if startsAsNumber(word) && len(bytes.Trim(word, lettersOfNumbers)) == 0 { // unlike "2x2"
+		number := quote(word)
+		if !s.opened || !hasProseInBrackets(s) { // unlike "(3 variables)"
+			s.fail("found another number, %s, after %s", number, after)
+		}
 	}
 	s.nextLine()
+}
+
+// hasProseInBrackets looks for a word that is no number, up to the end of the present brackets or line.
+func hasProseInBrackets(s *scanner) bool {
+	depth := s.depth
+	for word := s.word(); word != nil && s.depth >= depth; word = s.word() {
+		if isProse(word) {
+			return true
+		}
+	}
+	return false
 }
 
 // order is the size of block k, counted from 0, without its sign.

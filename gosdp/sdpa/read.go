@@ -35,12 +35,7 @@ func Read(r io.Reader) (*gosdp.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	body := s.place()
-	read := readSparse
-	if isDense(s, h) {
-		read = readDense
-	}
-	blocks, err := read(t, body, h)
+	blocks, err := readMatrices(t, s, h)
 	if err != nil {
 		return nil, err
 	}

@@ -125,6 +125,9 @@ func dialects() map[string]string {
 		"SDPA":                "\"title {2}\"\n* more\n 2 = mDIM\n 2=nBLOCK\n{3, -2} = bLOCKsTRUCT\n{+1.5,\n -20}\n" + regexp.MustCompile(`(.+)`).ReplaceAllString(edit(cleanEntries, " ", ", "), "{$1}"),
 		"PICOS":               "\"by a program\n2 = number of vars\n2 = number of blocs\n(3, -2) = BlocStructure\n{1.5, -20.0}\n" + edit(cleanEntries, " ", "\t"),
 		"bare labels":         "2 (constraints)\n2 blocks\n3\n-2 sizes of 2\n1.5 -20 * costs\n" + cleanEntries,
+		"numbers in labels":   "2 (2 variables)\n2 [2 blocks, 1 diagonal]\n3 -2 3x3 and diagonal\n{1.5, -20} (2 costs)\n" + cleanEntries,
+		"dense, by matrices":  cleanHeader + "4 0 -0.25 0 0 0 -0.25 0 0 0 7\n0 1e-100 0 1e-100 0 0 0 0 1 1 0\n0 0 0 0 0 125 0 125 0 0 -1\n",
+		"dense, by numbers":   cleanHeader + strings.Join(strings.Fields(edit(denseForm[strings.Index(denseForm, "{\n"):], "{", "", "}", "", ",", "")), "\n"),
 		"integer title":       "*INTEGER LEAST SQUARES\n* Rank1\n*RANK1 approximation, 20 by 20\n" + clean,
 		"integer remark":      clean + "*INTEGER LEAST SQUARES\n",
 		"last line":           clean + "end",
@@ -190,6 +193,28 @@ func TestDenseRowThatLooksLikeAnEntry(t *testing.T) {
 	mustRead(t, strings.NewReader(text), want)
 }
 
+func TestDenseMatricesWithoutBraces(t *testing.T) {
+	for dense, sparse := range map[string]string{
+		"1\n1\n2\n1\n-11 0 0 23\n1 0 0 1\n":         "1\n1\n2\n1\n0 1 1 1 -11\n0 1 2 2 23\n1 1 1 1 1\n1 1 2 2 1\n",
+		"1\n2\n-2 1\n1\n3 0\n4\n0 1\n2\n":           "1\n2\n-2 1\n1\n0 1 1 1 3\n0 2 1 1 4\n1 1 2 2 1\n1 2 1 1 2\n",
+		"1\n2\n1 -2\n1\n4\n3 0\n2\n0 1\n":           "1\n2\n1 -2\n1\n0 1 1 1 4\n0 2 1 1 3\n1 1 1 1 2\n1 2 2 2 1\n",
+		"1\n2\n2 1\n1\n0 1 1 2 3\n1 0 0 0 1\n":      "1\n2\n2 1\n1\n0 1 1 2 1\n0 1 2 2 2\n0 2 1 1 3\n1 1 1 1 1\n1 2 1 1 1\n",
+		"1\n1\n-5\n1\n{{0,1,1,1,3}\n{1,1,2,2,1}}\n": "1\n1\n-5\n1\n0 1 2 2 1\n0 1 3 3 1\n0 1 4 4 1\n0 1 5 5 3\n1 1 1 1 1\n1 1 2 2 1\n1 1 3 3 2\n1 1 4 4 2\n1 1 5 5 1\n",
+	} {
+		want, err := Read(strings.NewReader(sparse))
+		if err != nil {
+			t.Fatal(err)
+		}
+		mustRead(t, strings.NewReader(dense), want)
+	}
+}
+
+func TestAWrittenFileThatCouldBeDenseReadsBack(t *testing.T) {
+	p := &gosdp.Problem{Maximize: true, B: []float64{1}, Blocks: []gosdp.Block{
+		{Cone: gosdp.Nonnegative, Size: 5, Entries: []gosdp.Entry{entry(-1, 0, 0, 3), entry(0, 1, 1, 1)}}}}
+	mustRead(t, strings.NewReader(written(t, p)), p)
+}
+
 var faults = map[string][2]string{
 	"empty":                 {"", `^line 1: the file ends before the number of constraints`},
 	"title":                 {"My problem\n" + clean, `^line 1: .*"My".*comment`},
@@ -202,6 +227,13 @@ var faults = map[string][2]string{
 	"size zero":             {"1\n2\n3 0\n1\n", `^line 3: expected number 2 of the 2 block sizes`},
 	"too few sizes":         {"2\n3\n3 -2\n1.5 -20\n", `^line 4: .*block sizes, found "1.5"`},
 	"too many costs":        {edit(clean, "1.5", "1,5"), `^line 4: found another number, "-20", after the 2 costs`},
+	"bracketed cost":        {edit(clean, "-20", "-20 (4) costs"), `^line 4: found another number, "4"`},
+	"too many sizes":        {edit(clean, "3 -2", "(3, -2, 4 sizes)"), `^line 3: found another number, "4"`},
+	"first entry short":     {"1\n1\n2\n1\n0 1 1 2\n1 1 1 1 1\n1 1 2 2 1\n", `^line 5: .*only 4`},
+	"cut to a dense length": {"1\n1\n2\n1\n0 1 1 2 3\n1 1 1\n", `^line 6: .*only 3`},
+	"bare dense, cut":       {"1\n1\n2\n1\n-11 0 0 23\n1 0 0\n", `^line 6: the file ends before entry \(2, 2\) of matrix 1`},
+	"either form":           {"1\n1\n-5\n{1}\n{1,1,2,2,3}\n{1,1,1,1,1}\n", `^line 5: the file is ambiguous`},
+	"either form, bare":     {"1\n1\n-5\n1\n1 1 2 2 3\n1 1 1 1 1\n", `^line 5: the file is ambiguous`},
 	"too few costs":         {edit(clean, " -20", ""), `^line 5: .*2 costs`},
 	"NaN cost":              {edit(clean, "1.5", "NaN"), `^line 4: .*costs, found "NaN"`},
 	"decimal comma":         {edit(clean, "0.25", "0,25"), `^line 6: .*goes on with "25"`},

@@ -52,6 +52,7 @@ type scanner struct {
 	line     int
 	lastLine int    // of the latest word
 	depth    int    // brackets opened and not closed
+	opened   bool   // a bracket was opened between the latest word and the one before
 	inTitle  bool   // before the first word of the file
 	remark   remark // the first that was found
 	err      error
@@ -92,6 +93,7 @@ func (s *scanner) fill() bool {
 
 // word returns the next word on this line, or nil. It is valid until the next call.
 func (s *scanner) word() []byte {
+	s.opened = false
 	for len(s.unread) > 0 || s.fill() {
 		switch classes[s.unread[0]] {
 		case letter, labelMark:
@@ -102,7 +104,7 @@ func (s *scanner) word() []byte {
 		case lineEnd:
 			return nil
 		case opening:
-			s.depth++
+			s.depth, s.opened = s.depth+1, true
 		case closing:
 			s.depth = max(0, s.depth-1)
 		}
