@@ -363,6 +363,16 @@ def test_a_tight_ulimit_refuses_even_a_small_solve():
     """)
 
 
+def test_the_limit_on_open_files_is_left_alone():
+    run("""
+    import resource
+    limits = 200, resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert_solves()
+    assert resource.getrlimit(resource.RLIMIT_NOFILE) == limits
+    """)
+
+
 def test_nothing_is_imported_after_a_first_tiny_solve(tmp_path):
     cycle(400).write_sdpa(tmp_path / "cycle.dat-s")
     run_python(
