@@ -43,6 +43,25 @@ func TestAContainersCacheCountsAsFree(t *testing.T) {
 	}
 }
 
+func TestEveryKindOfContainerLimitHolds(t *testing.T) {
+	for want, f := range map[int64]files{
+		700: {
+			"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "max\n", "sys/fs/cgroup/memory.high": "800\n",
+			"sys/fs/cgroup/memory.current": "100\n",
+		},
+		600: {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "600\n", "sys/fs/cgroup/memory.high": "800\n"},
+		1500: {
+			"proc/self/cgroup": "4:memory:/\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712\n",
+			"sys/fs/cgroup/memory/memory.usage_in_bytes": "500\n",
+			"sys/fs/cgroup/memory/memory.stat":           "cache 0\nhierarchical_memory_limit 2000\n",
+		},
+	} {
+		if got := f.system().containerMemory(); got != want {
+			t.Errorf("got %d for %d", got, want)
+		}
+	}
+}
+
 func TestTheTighterOfTheProcessLimitsHolds(t *testing.T) {
 	for want, limits := range map[int64]string{
 		math.MaxInt64: "Max data size  unlimited  unlimited  bytes\nMax address space  unlimited  unlimited  bytes\n",

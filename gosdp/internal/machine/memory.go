@@ -82,22 +82,39 @@ func (s system) roomToMap() (room int64, limited bool) {
 	return room, limited
 }
 
+// figure is a number in a file of a control group, after a label or at its start.
+type figure struct{ file, label string }
+
 // memoryFiles names the figures of a control group, by its version. The kernel
 // drops the caches before it refuses memory, so they count as free.
 var memoryFiles = map[int]struct {
-	limit, usage string
-	caches       []string
+	limits []figure
+	usage  string
+	caches []string
 }{
-	1: {"memory.limit_in_bytes", "memory.usage_in_bytes", []string{"total_inactive_file ", "total_active_file "}},
-	2: {"memory.max", "memory.current", []string{"inactive_file ", "active_file ", "slab_reclaimable "}},
+	1: {
+		// The second is the least limit of the enclosing groups, which a container cannot see.
+		[]figure{{"memory.limit_in_bytes", ""}, {"memory.stat", "hierarchical_memory_limit "}},
+		"memory.usage_in_bytes", []string{"total_inactive_file ", "total_active_file "},
+	},
+	2: {
+		// Above the second, the kernel slows the process almost to a halt.
+		[]figure{{"memory.max", ""}, {"memory.high", ""}},
+		"memory.current", []string{"inactive_file ", "active_file ", "slab_reclaimable "},
+	},
 }
 
 func (s system) containerMemory() int64 {
 	free := int64(math.MaxInt64)
 	for folder, version := range s.controlGroups("memory") {
 		files := memoryFiles[version]
-		limit, set := s.number(folder+"/"+files.limit, "")
-		if !set {
+		limit := int64(math.MaxInt64)
+		for _, f := range files.limits {
+			if bytes, set := s.number(folder+"/"+f.file, f.label); set {
+				limit = min(limit, bytes)
+			}
+		}
+		if limit == math.MaxInt64 {
 			continue
 		}
 		used, _ := s.number(folder+"/"+files.usage, "")
