@@ -149,6 +149,17 @@ def test_a_dask_cluster_survives_the_death_of_a_worker(tmp_path):
     assert isinstance(absent, FileNotFoundError)
 
 
+def test_a_dask_worker_refuses_what_its_nanny_would_kill_it_for():
+    quiet = {"dashboard_address": None, "silence_logs": 50, "host": "127.0.0.1"}
+    cluster = LocalCluster(n_workers=1, threads_per_worker=1, memory_limit="400MB", **quiet)
+    with cluster, Client(cluster, set_as_default=False) as client:
+        worker = client.run(os.getpid)
+        large, small = solve_many([partial(cycle, 4000), cycle(4)], client, method="dense")
+        assert client.run(os.getpid) == worker
+    assert isinstance(large, MemoryError)
+    assert_solved([small], [4])
+
+
 def test_it_is_a_name_of_the_package():
     assert gosdp.solve_many is solve_many
 

@@ -17,7 +17,7 @@ from ._model.blocks import PSD, Block
 from ._model.convert import real_vector
 from ._native import files, tasks
 from ._native.data import ProblemData
-from ._native.dispatch import run
+from ._native.dispatch import default_memory_limit, run
 from ._native.files import File
 from ._native.options import checked_options, reject_unknown
 from ._pickling import Versioned
@@ -93,7 +93,7 @@ class Problem(Tabulated, Versioned):
             tol: the bound on all six DIMACS errors.
             max_iterations: 200 by default.
             time_limit: in seconds; none by default.
-            memory_limit: in bytes; by default what the machine or container has free.
+            memory_limit: in bytes; by default what the machine, container or Dask worker has free.
             threads: by default the cores that the process may use.
             verbose: print a line for each iteration, and the time by phase at the end.
             progress: whether a long solve shows a live line. By default it does in a terminal or
@@ -117,7 +117,7 @@ class Problem(Tabulated, Versioned):
             noise=noise,
             max_iterations=max_iterations,
             time_limit=time_limit,
-            memory_limit=memory_limit,
+            memory_limit=default_memory_limit() if memory_limit is None else memory_limit,
             threads=threads,
         )
         if callback is not None and not callable(callback):
@@ -150,6 +150,8 @@ class Problem(Tabulated, Versioned):
 
     def analyze(self, *, memory_limit: float | None = None, threads: int | None = None) -> Analysis:
         """Cliques, fill and the predicted cost of each method, without solving."""
+        if memory_limit is None:
+            memory_limit = default_memory_limit()
         options = checked_options(memory_limit=memory_limit, threads=threads)
         return Analysis(json.loads(run(tasks.analyze, self._data, options)))
 

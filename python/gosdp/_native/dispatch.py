@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 from .._display import format_bytes
 from . import abi
+from .workers import worker_room
 
 T = TypeVar("T")
 Listener = Callable[[Any], bool]
@@ -135,9 +136,19 @@ def _available_memory(subject: None, control: Control) -> int:
     return abi.library().gosdp_available_memory()
 
 
+def _free_memory() -> int:
+    free = run(_available_memory, None, quick=True)
+    return min(free, worker_room() or free)
+
+
+def default_memory_limit() -> int | None:
+    """None leaves it to the library, which finds every limit but that of a Dask worker."""
+    return None if worker_room() is None else max(_free_memory(), 1)
+
+
 def require_memory(needed: int, task: str, advice: str) -> None:
     """Refuse what the system would promise at first, and then kill the process for."""
-    if needed > _TRIVIAL_BYTES and needed > (free := run(_available_memory, None, quick=True)):
+    if needed > _TRIVIAL_BYTES and needed > (free := _free_memory()):
         raise MemoryError(
             f"{task} needs about {format_bytes(needed)} of memory, "
             f"and {format_bytes(free)} is free; {advice}"
