@@ -126,15 +126,16 @@ func mostWidth(f *normal.Form) int {
 	return roundUp(min(int(math.Sqrt(2*float64(len(f.B))))+1, f.Block.Size+1))
 }
 
-// start returns the first factor: random, and the same in every run.
+// start returns the first factor: random, and the same in every run. After a stop it is garbage.
 func (p *problem) start(rng *rand.Rand) []float64 {
 	v := p.newFactor()
 	scale := math.Sqrt(12 / float64(p.width)) // for rows of norm about one
-	for k := range v {
-		v[k] = scale * (rng.Float64() - 0.5)
-	}
-	for k := range p.batches { // onto the boundary of a ball, where the sweeps expect a concave group to be
-		p.retract(p.team, &p.batches[k], p.batches[k].ofRows(v, p.width), 0)
+	for k := 0; k < len(p.batches) && !p.team.Stopped(); k++ {
+		rows := p.batches[k].ofRows(v, p.width)
+		for i := range rows {
+			rows[i] = scale * (rng.Float64() - 0.5)
+		}
+		p.retract(p.team, &p.batches[k], rows, 0) // onto the boundary of a ball, where the sweeps expect a concave group to be
 	}
 	return v
 }

@@ -29,7 +29,7 @@ func (Engine) Methods() []engine.Method { return []engine.Method{Method} }
 // NeedsInterior implements engine.Engine.
 func (Engine) NeedsInterior() bool { return false }
 
-// analysis is kept between estimates.
+// analysis is kept between estimates. It is empty if the team was stopped.
 type analysis struct {
 	*structure
 	refusal error
@@ -38,7 +38,7 @@ type analysis struct {
 func (e Engine) analysisOf(s *engine.Subject) analysis {
 	return engine.Analysis(s, e, func() analysis {
 		form, err := normal.New(s.Problem)
-		if err != nil {
+		if err != nil || s.Team.Stopped() {
 			return analysis{refusal: err}
 		}
 		return analysis{structure: newStructure(form)}
@@ -54,7 +54,7 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 		return nil, nil
 	}
 	a := e.analysisOf(s)
-	if a.refusal != nil {
+	if a.structure == nil {
 		return nil, a.refusal
 	}
 	if request.Method == engine.Auto && !a.reliable() {
@@ -68,7 +68,13 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 	return &engine.Plan{
 		Method: Method, Uncertain: true,
 		Seconds: a.expectedSeconds(width, s.Team.Threads(), request.Tol), Bytes: runBytes(a.form, width, a.sweepable),
-		NewSolver: func(goal engine.Goal) engine.Solver { return newSolver(s.Team, a.structure, goal, request.Fits, width) },
+		NewSolver: func(goal engine.Goal) engine.Solver {
+			run := newSolver(s.Team, a.structure, goal, request.Fits, width)
+			if s.Team.Stopped() {
+				return nil
+			}
+			return run
+		},
 	}, nil
 }
 

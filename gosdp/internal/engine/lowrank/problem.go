@@ -37,9 +37,13 @@ type problem struct {
 	work float64
 }
 
+// newProblem returns nil if the team was stopped.
 func newProblem(t *par.Team, s *structure) *problem {
 	f := s.form
 	p := &problem{team: t, form: f, layout: newLayout(s), n: f.Block.Size, offset: f.Offset}
+	if t.Stopped() {
+		return nil
+	}
 	p.diagonal, p.sums = make([]float64, p.n), make([][2]float64, len(p.batches))
 	p.coupling = tall.NewSparse(p.n, p.n, func(add func(i, j int32, value float64)) {
 		for _, e := range f.Block.C {
@@ -52,6 +56,9 @@ func newProblem(t *par.Team, s *structure) *problem {
 			add(j, i, e.Value)
 		}
 	})
+	if t.Stopped() {
+		return nil
+	}
 	longest := batchRows
 	p.frameAt = make([]int, 1, len(p.groups)+1)
 	for k, g := range p.groups {

@@ -61,8 +61,12 @@ type solver struct {
 	budget float64
 }
 
+// newSolver returns nil if the team was stopped.
 func newSolver(t *par.Team, shape *structure, goal engine.Goal, fits func(float64) bool, width int) *solver {
 	s := &solver{problem: newProblem(t, shape), goal: goal, fits: fits, tol: goal.Tol, caution: firstCaution}
+	if s.problem == nil {
+		return nil
+	}
 	s.rng, s.spectrum = newRandom(), slack.Unfactored(&s.form.Block)
 	s.setWidth(width)
 	if shape.sweepable {
@@ -88,6 +92,9 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 	s.first = nil
 	if v == nil {
 		v = s.start(s.rng)
+	}
+	if s.team.Stopped() {
+		return engine.Halted
 	}
 	return s.runFrom(judge, v)
 }
