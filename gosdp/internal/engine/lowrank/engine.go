@@ -54,7 +54,7 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 		return nil, nil
 	}
 	a := e.analysisOf(s)
-	if a.structure == nil {
+	if a.structure == nil || s.Team.Stopped() {
 		return nil, a.refusal
 	}
 	if request.Method == engine.Auto && !a.reliable() {

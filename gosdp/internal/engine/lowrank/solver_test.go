@@ -218,8 +218,8 @@ func TestHandoverLosesABoundedShare(t *testing.T) {
 
 func TestBestIsValidAfterAStop(t *testing.T) {
 	var stop atomic.Bool
-	stop.Store(true)
 	s, j := prepare(t, par.New(1, &stop), randomGraph(50, 4), 8)
+	stop.Store(true)
 	expect(t, s.Run(j), engine.Halted)
 	if best := s.Best(); best.X[0].Matrix.Size() != 50 || len(best.Y) != 50 {
 		t.Errorf("got %+v", best)
@@ -267,5 +267,21 @@ func TestDerivatives(t *testing.T) {
 	}
 	if want := 2 * dense.Dot(r.direction, r.product); math.Abs(curvature-want) > 1e-4*math.Abs(want) {
 		t.Errorf("the curvature is %g, and the Hessian gives %g", curvature, want)
+	}
+}
+
+func TestAStopEndsTheEstimateAndTheSetUp(t *testing.T) {
+	block := model.Block{Cone: model.PSD, Size: 2, A: []model.Entry{{Value: 1}, {Constraint: 1, Row: 1, Col: 1, Value: 1}}}
+	p := &model.Problem{Blocks: []model.Block{block}, B: []float64{1, 1}}
+	request := engine.Request{Method: Method, Tol: tol, Fits: func(float64) bool { return true }}
+	var stop atomic.Bool
+	team := par.New(1, &stop)
+	plan, _ := Engine{}.Estimate(engine.NewSubject(team, p), request)
+	stop.Store(true)
+	if plan.NewSolver(engine.Goal{Tol: tol}) != nil {
+		t.Error("a run was set up after the stop")
+	}
+	if plan, err := (Engine{}).Estimate(engine.NewSubject(team, p), request); plan != nil || err != nil {
+		t.Errorf("after the stop the estimate is %v, %v", plan, err)
 	}
 }
