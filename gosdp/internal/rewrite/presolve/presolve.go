@@ -24,8 +24,8 @@ type presolver struct {
 }
 
 // Apply removes what would make the linear systems singular or needlessly
-// large: empty, repeated and dominated rows and columns, equalities given as two
-// inequalities on either side, and the free variables that are dependent or cheap
+// large: empty, repeated and dominated rows and columns, dependent dense rows, equalities
+// given as two inequalities on either side, and the free variables that are dependent or cheap
 // to eliminate. Where that proves p infeasible, it returns the certificate
 // instead. It returns nothing if the team is stopped.
 //
@@ -35,7 +35,7 @@ func Apply(team *par.Team, p *model.Problem) (rewrite.Chain, *model.Solution) {
 	rewrite.RequireKnownCones(p, "presolve")
 	s := &presolver{team: team}
 	passes := []pass{
-		neverInfeasible(implied.DropBlocks), s.mergeColumns, s.mergeRows, s.eliminateFree, s.dropDependentFree,
+		neverInfeasible(implied.DropBlocks), s.mergeColumns, s.mergeRows, s.dropSurplusRows, s.eliminateFree, s.dropDependentFree,
 	}
 	var chain rewrite.Chain
 	for turn, idle := 0, 0; idle < len(passes) && turn < mostSweeps*len(passes); turn++ {
