@@ -162,6 +162,8 @@ func TestBadInputNamesItsPlace(t *testing.T) {
 			p.Blocks[0].RankOnes = []RankOne{{Index: []int32{2, 1}, Value: []float64{1, 1}}}
 		},
 		`method is "fast"`: func(_ *Problem, o *Options) { o.Method = "fast" },
+		"noise is -0.5":    func(_ *Problem, o *Options) { o.Noise = -0.5 },
+		"noise is NaN":     func(_ *Problem, o *Options) { o.Noise = math.NaN() },
 		"tol is NaN":       func(_ *Problem, o *Options) { o.Tol = math.NaN() },
 	} {
 		p, options := lattice(2, 2), Options{}

@@ -89,6 +89,8 @@ def test_the_exit_code_gives_the_status(run, line, code, status):
         ("solve box.dat-s -o absent/x.sol", 1, "cannot write"),
         ("", 2, "COMMAND"),
         ("solve box.dat-s --tol -1", 2, "tol is -1.0"),
+        ("solve box.dat-s --noise 1", 2, "noise is 1.0"),
+        ("solve box.dat-s --noise -1", 2, "noise is -1.0"),
         ("solve box.dat-s --memory-limit lots", 2, "such as 500MB"),
         ("solve box.dat-s --partial", 2, "goes with --solution"),
         ("solve box.dat-s --memory-limit 1kB", 9, "limit is 1 kB"),
@@ -98,6 +100,11 @@ def test_failures_are_explained(run, line, code, message):
     returned, out, err = run(line)
     assert (returned, out) == (code, "")
     assert message in err
+
+
+def test_json_says_whether_the_answer_is_proved(run):
+    assert strict_json(run("solve cycle.dat-s --json --noise 0")[1])["proved"] is True
+    assert strict_json(run("solve cycle.dat-s --json --time-limit 1e-9")[1])["proved"] is False
 
 
 def test_a_failure_is_json_too(run):

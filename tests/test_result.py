@@ -1,5 +1,6 @@
 """The fields of a result, callbacks, the log, the analysis, and how they are shown."""
 
+import pickle
 import re
 import threading
 from xml.etree import ElementTree
@@ -198,3 +199,30 @@ def test_python_knows_every_method_of_the_core():
     with pytest.raises(ValueError, match="must be one of") as refusal:
         run(tasks.solve, cycle(5)._data, {"method": b"?"})
     assert {"auto", "dense"} < set(re.findall(r'"(\w+)"', str(refusal.value))) <= set(METHODS)
+
+
+def test_proved_tells_a_factor_from_lanczoss_method():
+    i, j = np.random.default_rng(0).integers(2000, size=(2, 6000))
+    edges = sp.csr_array((np.ones(6000), (i, j)), shape=(2000, 2000))
+    problem = gosdp.problems.max_cut(edges + edges.T)
+    no_room_for_a_factor = 1.2 * problem.analyze().predictions["lowrank"].bytes
+    for limit, proved in (None, True), (no_room_for_a_factor, False):
+        result = problem.solve(method="lowrank", tol=1e-5, memory_limit=limit)
+        assert result.status == "optimal" and result.proved is proved
+        assert pickle.loads(pickle.dumps(result)).proved is proved
+        earlier = object.__new__(gosdp.Result)  # as pickled before the field was added
+        earlier.__setstate__({k: v for k, v in result.__getstate__().items() if k != "proved"})
+        assert earlier.proved is proved
+
+
+def test_nothing_is_proved_without_time_for_a_test():
+    assert cycle(5).solve(time_limit=1e-9).proved is False
+
+
+@pytest.mark.parametrize("noise", [-1, -1e-14, 1, np.inf, np.nan, "small", True])
+def test_a_bad_noise_is_refused(noise):
+    error = TypeError if isinstance(noise, str | bool) else ValueError
+    with pytest.raises(error, match="noise"):
+        cycle(5).solve(noise=noise)
+    with pytest.raises(error, match="noise"):
+        gosdp.solve_many([cycle(5)], noise=noise)

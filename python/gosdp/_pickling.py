@@ -1,7 +1,9 @@
 """Pickles that later releases can open.
 
 A state is a dict of plain values, numpy arrays and public classes, with a version. A change to
-any state raises VERSION, and `_restore` converts the older states.
+any state raises VERSION, and `_restore` converts the older states. An added optional key is the
+exception: earlier releases can still open the state, and `_restore` supplies the key where it is
+missing, as for a result's `proved`.
 
 Format 1 has no timings or counts in a result, and holds Hermitian data in their real form.
 """
