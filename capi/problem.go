@@ -83,7 +83,7 @@ func eachNamed[T any](name string, items []T, visit func(k int, item T)) {
 
 func goOptions(pointer *cOptions) gosdp.Options {
 	if pointer == nil {
-		return gosdp.Options{}
+		return gosdp.Options{LimitHeap: true}
 	}
 	given := readSized("options", pointer)
 	options := gosdp.Options{
@@ -94,6 +94,7 @@ func goOptions(pointer *cOptions) gosdp.Options {
 		MemoryLimit:   int64(given.memory_limit),
 		Threads:       int(given.threads),
 		Noise:         float64(given.noise),
+		LimitHeap:     true, // the heap is the library's own
 	}
 	if given.interrupt != 0 {
 		options.Interrupt = lookUp[*gosdp.Interrupt]("interrupt", given.interrupt)

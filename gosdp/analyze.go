@@ -37,10 +37,10 @@ type Prediction struct {
 	Fits    bool
 }
 
-// Analyze predicts without solving. Of the options it uses MemoryLimit, Threads and Interrupt.
+// Analyze predicts without solving. Of the options it uses MemoryLimit, LimitHeap, Threads and Interrupt.
 func Analyze(p *Problem, options Options) (analysis *Analysis, err error) {
 	defer recoverTo(&err)
-	c, err := newCall(p, Options{MemoryLimit: options.MemoryLimit, Threads: options.Threads, Interrupt: options.Interrupt})
+	c, err := newCall(p, Options{MemoryLimit: options.MemoryLimit, Threads: options.Threads, Interrupt: options.Interrupt, LimitHeap: options.LimitHeap})
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func (p *Problem) Cliques(block int) (cliques *Cliques, err error) {
 	if block < 0 || block >= len(p.Blocks) || !p.Blocks[block].Cone.isMatrix() {
 		return nil, inputError("block %d is not a PSD block of the problem", block)
 	}
-	if err := newBudget(0).require("finding the cliques", plan.AnalysisBytes(problem)); err != nil {
+	if err := newBudget(0).require("finding the cliques", plan.WorkingBytes(problem)); err != nil {
 		return nil, err
 	}
 	b := &problem.Blocks[block]

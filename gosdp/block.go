@@ -46,6 +46,12 @@ func (p *Problem) minimisation() (*model.Problem, map[int]hermitian.Phases, erro
 	if err != nil {
 		return nil, nil, err
 	}
+	out, phases := p.checkedMinimisation(canonical)
+	return out, phases, nil
+}
+
+// checkedMinimisation is minimisation, given what check has returned.
+func (p *Problem) checkedMinimisation(canonical []bool) (*model.Problem, map[int]hermitian.Phases) {
 	out := &model.Problem{B: slices.Clip(p.B), Blocks: make([]model.Block, len(p.Blocks))}
 	phases := map[int]hermitian.Phases{}
 	for k := range p.Blocks {
@@ -62,7 +68,7 @@ func (p *Problem) minimisation() (*model.Problem, map[int]hermitian.Phases, erro
 			out.Blocks[k].C = negated(out.Blocks[k].C)
 		}
 	}
-	return out, phases, nil
+	return out, phases
 }
 
 // weighLogDet gives the solver's block its weight, and returns the constant that makes its term -w·log det X.

@@ -66,9 +66,8 @@ func (o Options) withDefaults() (Options, error) {
 		o.TimeLimit = math.Inf(1)
 	}
 	// Workers poll for work, so more of them than cores would only be in each other's way.
-	cores := machine.Cores()
-	if o.Threads == 0 || o.Threads > cores {
-		o.Threads = cores
+	if o.Threads = min(o.Threads, machine.Cores()); o.Threads == 0 {
+		o.Threads = machine.DefaultThreads()
 	}
 	return o, nil
 }
@@ -80,7 +79,7 @@ func newCall(p *Problem, options Options) (*call, error) {
 	if err != nil {
 		return nil, err
 	}
-	problem, phases, err := p.minimisation()
+	canonical, err := p.check()
 	if err != nil {
 		return nil, err
 	}
@@ -90,13 +89,18 @@ func newCall(p *Problem, options Options) (*call, error) {
 			return nil, err
 		}
 	}
-	c := &call{problem: problem, phases: phases, sign: p.sign(), budget: newBudget(options.MemoryLimit), interrupt: options.Interrupt}
-	c.owners = p.splitTriples(problem)
+	c := &call{sign: p.sign(), budget: newBudget(options.MemoryLimit), interrupt: options.Interrupt}
+	copied := p.copiedBytes(canonical)
+	if err := c.budget.require("the solver's copy of the data", copied*machine.HeapFactor()); err != nil {
+		return nil, err
+	}
+	c.problem, c.phases = p.checkedMinimisation(canonical)
+	c.owners = p.splitTriples(c.problem)
 	c.settings = solve.Settings{
 		Owners: c.owners,
 		Method: engine.Method(options.Method), Tol: options.Tol, Noise: max(options.Noise, 0), MaxIterations: options.MaxIterations,
 		Threads: options.Threads, TimeLimit: options.TimeLimit, Began: began,
-		Fits: c.budget.fits, Stop: new(atomic.Bool), Interrupted: options.Interrupt.requested,
+		Fits: c.budget.fits, Copied: copied, Stop: new(atomic.Bool), Interrupted: options.Interrupt.requested,
 	}
 	if options.Start != nil {
 		c.settings.Start = c.start(options.Start)
@@ -104,11 +108,17 @@ func newCall(p *Problem, options Options) (*call, error) {
 	if options.Callback != nil {
 		c.settings.Callback = func(r solve.Record) bool { return options.Callback(c.iteration(r)) }
 	}
+	if options.LimitHeap {
+		c.budget.heapGrant = plan.WorkingBytes(c.problem)
+	}
 	c.interrupt.watch(c.settings.Stop)
 	return c, nil
 }
 
-func (c *call) close() { c.interrupt.forget(c.settings.Stop) }
+func (c *call) close() {
+	c.interrupt.forget(c.settings.Stop)
+	c.budget.close()
+}
 
 // publicError gives an error of the search its public type.
 func (c *call) publicError(err error) error {

@@ -2,8 +2,12 @@ package gosdp
 
 import (
 	"runtime/debug"
+	"sort"
+	"sync"
+	"unsafe"
 
 	"gosdp/gosdp/internal/machine"
+	"gosdp/gosdp/internal/model"
 )
 
 // AvailableMemory is the default MemoryLimit: the bytes that the machine, the
@@ -13,13 +17,22 @@ func AvailableMemory() int64 { return machine.Memory() }
 
 // budget is a memory limit whose default is looked up only when it could matter.
 type budget struct {
+	mutex sync.Mutex
 	limit int64
 	known bool
+	// heapGrant, if positive, has the heap limited from the first large request until close.
+	heapGrant float64
+	liftLimit func()
 }
 
-func newBudget(limit int64) *budget { return &budget{limit, limit > 0} }
+func newBudget(limit int64) *budget { return &budget{limit: limit, known: limit > 0} }
 
 func (b *budget) fits(bytes float64) bool {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.heapGrant > 0 && b.liftLimit == nil && !machine.Trivial(bytes) {
+		b.liftLimit = machine.LimitHeap(wholeBytes(b.heapGrant))
+	}
 	if !b.known {
 		if machine.Trivial(bytes) {
 			return true
@@ -29,12 +42,44 @@ func (b *budget) fits(bytes float64) bool {
 	return bytes <= float64(b.limit)
 }
 
+func (b *budget) close() {
+	if b.liftLimit != nil {
+		b.liftLimit()
+	}
+}
+
 // require returns a *MemoryError unless the bytes fit.
 func (b *budget) require(task string, bytes float64) error {
 	if b.fits(bytes) {
 		return nil
 	}
 	return &MemoryError{Needed: wholeBytes(bytes), Limit: b.limit, Task: task}
+}
+
+// copiedBytes is the memory of the problem as the solver gets it, without the entries that are read in place.
+func (p *Problem) copiedBytes(canonical []bool) float64 {
+	const (
+		entryBytes, blockBytes = int(unsafe.Sizeof(model.Entry{})), int(unsafe.Sizeof(model.Block{}))
+		termBytes              = int(unsafe.Sizeof(model.RankOne{}))
+	)
+	bytes := 0
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		blocks, entries := 1, 0
+		switch {
+		case b.Cone == Hermitian: // a real or an imaginary part becomes two entries, and up to four once it is turned
+			entries = 4 * len(b.Entries)
+		case !canonical[k]:
+			entries = len(b.Entries)
+		case p.Maximize: // C is negated
+			entries = sort.Search(len(b.Entries), func(i int) bool { return b.Entries[i].Constraint != Objective })
+		}
+		if b.Cone.isTriples() {
+			blocks, entries = b.Size/tripleSize, entries+len(b.Entries)
+		}
+		bytes += blocks*blockBytes + entries*entryBytes + len(b.RankOnes)*termBytes
+	}
+	return float64(bytes)
 }
 
 func wholeBytes(bytes float64) int64 { return int64(min(bytes, 1<<62)) }

@@ -52,6 +52,10 @@ type Options struct {
 	// Noise is the relative size below which data count as rounding noise, and so as zero.
 	// Default 1e-14. NoNoise takes the data literally.
 	Noise float64
+	// LimitHeap makes Go collect garbage early enough for a large solve to stay within its predicted memory.
+	// It sets debug.SetMemoryLimit, which acts on the whole program, until the last such solve ends.
+	// Without it the heap may grow to twice the prediction.
+	LimitHeap bool
 }
 
 // Interrupt stops the solves that hold it, with status Stopped. The zero value is ready for use.

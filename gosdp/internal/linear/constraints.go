@@ -104,6 +104,8 @@ func (s *parts) schurTree(t *par.Team, elements [][]int32) *sparse.Tree {
 		longestForGraph, mostEdges = 100, 3e7
 		// Many short elements must not hide a few that hold most pairs: this bounds the mean length around a pair.
 		longestOfPairs = 500
+		// The graph as it grows, and the copies that an ordering makes.
+		bytesPerPair = 24
 	)
 	m := float64(s.rows)
 	length, pairs, cubes := 0.0, 0.0, 0.0
@@ -116,7 +118,7 @@ func (s *parts) schurTree(t *par.Team, elements [][]int32) *sparse.Tree {
 	switch {
 	case m <= alwaysFull || float64(longest(elements)) >= fullShare*m || pairs > fullCover*m*m:
 		return sparse.Dense(sparse.Natural(s.rows))
-	case pairs > min(longestForGraph*length, mostEdges) || cubes > longestOfPairs*pairs:
+	case pairs > min(longestForGraph*length, mostEdges) || cubes > longestOfPairs*pairs || !s.fits(bytesPerPair*pairs):
 		return minimumDegree(t, s.augmented(elements, nil))
 	}
 	return sparse.Analyze(t, cliqueGraph(t, s.rows, elements))

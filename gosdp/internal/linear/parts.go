@@ -15,6 +15,8 @@ type parts struct {
 	// columnsOf gives, for each long element of a nonnegative block, the columns that it is the sum of.
 	columnsOf map[int][]sparse.Column
 	free      []sparse.Column
+	// fits reports whether an ordering may take so much memory.
+	fits func(bytes float64) bool
 }
 
 // shortColumn is the length up to which a column is never worth a place in the border.

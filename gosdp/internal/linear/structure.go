@@ -23,7 +23,13 @@ type Structure struct {
 // conversion, whose constraints are numbered clique by clique, each before its
 // parent. It returns nil if the team was stopped.
 func NewStructure(t *par.Team, p *model.Problem, converted bool) *Structure {
+	return NewStructureWithin(t, p, converted, func(float64) bool { return true })
+}
+
+// NewStructureWithin is NewStructure, but it orders B without writing out its graph where that would not fit.
+func NewStructureWithin(t *par.Team, p *model.Problem, converted bool, fits func(bytes float64) bool) *Structure {
 	parts := partsOf(t, p)
+	parts.fits = fits
 	if t.Stopped() {
 		return nil
 	}

@@ -30,10 +30,19 @@ const perThread = 48 << 20
 
 // mappingReserve is what a solve maps beside its arrays: Go's heap grows by
 // arenas of 64 MiB, and each thread takes a stack of 8 MiB and a buffer of OpenBLAS.
-// A solve that is small beside the room uses few of them, but may start a few threads.
+// Where the room is too small for a thread on every core, DefaultThreads keeps to fewer.
 func mappingReserve(room int64) int64 {
-	const arena, least = 64 << 20, 24 << 20
-	return max(least, min(arena+perThread*int64(Cores()), room/6))
+	const arena = 64 << 20
+	return max(perThread, min(arena+perThread*int64(Cores()), room/6))
+}
+
+// DefaultThreads is Cores, or as many threads as a ulimit leaves room for.
+func DefaultThreads() int {
+	if !hasUlimit() {
+		return Cores()
+	}
+	room, _ := system{os.DirFS("/")}.roomToMap()
+	return min(Cores(), int(mappingReserve(room)/perThread))
 }
 
 // usableHeap is the idle heap, unless the room is too small for a thread's stack and the

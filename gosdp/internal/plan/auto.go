@@ -54,7 +54,7 @@ func (p *Planner) onLikeliestForm(e engine.Engine) *Candidate {
 	if form == nil || p.team.Stopped() {
 		return nil
 	}
-	plan, _ := e.Estimate(form.Subject, p.request(engine.Auto))
+	plan, _ := p.estimate(e, form, p.request(engine.Auto))
 	if plan == nil {
 		return nil
 	}

@@ -25,6 +25,7 @@ type Planner struct {
 	fits                func(bytes float64) bool
 	sources             []*source
 	keepRows, keepFaces bool
+	ledger
 }
 
 // Candidate is one method on one form.
@@ -39,7 +40,7 @@ func (c *Candidate) Chain() rewrite.Chain { return slices.Concat(c.Form.Chain, c
 
 // New returns a planner. fits says whether so much memory may be used.
 func New(t *par.Team, p *model.Problem, tol float64, fits func(bytes float64) bool) *Planner {
-	return &Planner{team: t, problem: p, tol: tol, fits: fits, sources: sourcesOf(p, t.Threads())}
+	return &Planner{team: t, problem: p, tol: tol, fits: fits, sources: sourcesOf(p, t.Threads()), ledger: ledger{held: WorkingBytes(p)}}
 }
 
 // Distrust drops the Certificate, and from then on the problem is solved without rewrites.
@@ -111,6 +112,9 @@ func (p *Planner) improve(best *Candidate, e engine.Engine, request engine.Reque
 		if s.splits && (request.Method == ipm.Dense || !e.NeedsInterior()) || p.Fits(best) && !s.mayBeat(e, best.Seconds) {
 			continue
 		}
+		if best != nil && !s.simplified.made && !p.fits(p.held) { // there is no room to make another form
+			continue
+		}
 		form := p.form(s, e)
 		if p.Certificate != nil || p.team.Stopped() {
 			return nil, nil
@@ -118,7 +122,7 @@ func (p *Planner) improve(best *Candidate, e engine.Engine, request engine.Reque
 		if form == nil {
 			continue
 		}
-		plan, err := e.Estimate(form.Subject, request)
+		plan, err := p.estimate(e, form, request)
 		if refusal == nil {
 			refusal = err
 		}

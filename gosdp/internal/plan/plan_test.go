@@ -99,8 +99,12 @@ func TestFacesAreKeptOnRequest(t *testing.T) {
 func TestAStoppedTeamGetsNoCandidate(t *testing.T) {
 	var stop atomic.Bool
 	stop.Store(true)
-	if New(par.New(1, &stop), band(50, 2), 1e-7, unlimited).Auto() != nil {
+	planner := New(par.New(1, &stop), band(50, 2), 1e-7, unlimited)
+	if planner.Auto() != nil {
 		t.Error("got a candidate")
+	}
+	if planner.sources[0].simplified.made {
+		t.Error("the problem was rewritten after the stop")
 	}
 }
 
@@ -127,7 +131,7 @@ func TestAutoTakesTheFastestThatFitsOrElseTheSmallest(t *testing.T) {
 	refusal := errors.New("it has no diagonal")
 	engines = []engine.Engine{fixed{"lean", 30, 10, nil}, fixed{"unfit", 1, 1, refusal}, fixed{"fast", 10, 1000, nil}, fixed{"middling", 20, 100, nil}}
 	for limit, want := range map[float64]engine.Method{1e4: "fast", 500: "middling", 50: "lean", 5: "lean"} {
-		planner := New(par.Serial(), band(5, 1), 1e-7, func(bytes float64) bool { return bytes <= limit })
+		planner := New(par.Serial(), band(5, 1), 1e-7, func(bytes float64) bool { return bytes <= WorkingBytes(band(5, 1))+limit })
 		if got := planner.Auto(); got.Method != want || planner.Fits(got) != (limit >= 10) {
 			t.Errorf("limit %g: chose %s, want %s", limit, got.Method, want)
 		}

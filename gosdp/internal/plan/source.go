@@ -133,9 +133,12 @@ func (p *Planner) unfactored(s *source) *Form {
 func (p *Planner) given() *Form { return &Form{Subject: engine.NewSubject(p.team, p.problem)} }
 
 func (p *Planner) make(lazy *lazyForm, build func() (*Form, *model.Solution)) *Form {
-	if !lazy.made {
+	if !lazy.made && !p.team.Stopped() {
 		form, certificate := build()
 		*lazy = lazyForm{true, form}
+		if form != nil {
+			p.count(form)
+		}
 		if certificate != nil {
 			p.Certificate = certificate
 		}
@@ -154,15 +157,4 @@ func size(p *model.Problem) (entries, dimension float64) {
 		dimension += n
 	}
 	return entries, dimension
-}
-
-// AnalysisBytes is about the memory that planning itself needs beside the problem.
-func AnalysisBytes(p *model.Problem) float64 {
-	const perEntry, perIndex = 16, 150 // a graph; an ordering's workspace
-	entries, _ := size(p)
-	indices := float64(len(p.B))
-	for _, b := range p.Blocks {
-		indices += float64(b.Size)
-	}
-	return perEntry*entries + perIndex*indices
 }

@@ -25,6 +25,8 @@ type Settings struct {
 	Began     time.Time
 	// Fits reports whether so much memory may be used.
 	Fits func(bytes float64) bool
+	// Copied is the bytes of the problem that are a copy of the caller's data.
+	Copied float64
 	// Stop ends the work once it is set. Interrupted says whether the caller set it.
 	Stop        *atomic.Bool
 	Interrupted func() bool
@@ -66,6 +68,8 @@ type job struct {
 	pattern uint64 // its fingerprint
 	team    *par.Team
 	timer   *time.Timer
+	// fitsAlone is the caller's Fits, once newPlanner has replaced that.
+	fitsAlone func(bytes float64) bool
 }
 
 // longestTimer is the seconds beyond which a time.Duration would overflow.
@@ -73,7 +77,7 @@ const longestTimer = 1e9
 
 // newJob must be followed by close, unless it fails.
 func newJob(p *model.Problem, settings Settings) (*job, error) {
-	if bytes := plan.AnalysisBytes(p); !settings.Fits(bytes) {
+	if bytes := settings.Copied + plan.WorkingBytes(p); !settings.Fits(bytes) {
 		return nil, &TooLarge{Task: "the analysis of the problem", Bytes: bytes}
 	}
 	j := &job{Settings: settings, problem: p, team: par.New(settings.Threads, settings.Stop)}
@@ -88,6 +92,18 @@ func newJob(p *model.Problem, settings Settings) (*job, error) {
 		j.timer = time.AfterFunc(time.Duration(left*float64(time.Second)), func() { settings.Stop.Store(true) })
 	}
 	return j, nil
+}
+
+// newPlanner returns the planner of a rewritten problem, whose predictions count all copies of the
+// caller's data. From then on j.Fits tells what fits beside those and the planner's latest run.
+func (j *job) newPlanner(p *model.Problem) *plan.Planner {
+	if j.fitsAlone == nil {
+		j.fitsAlone = j.Fits
+	}
+	planner := plan.New(j.team, p, j.Tol, j.fitsAlone)
+	planner.Hold(j.Copied + plan.CopiedBytes(j.problem, p))
+	j.Fits = func(bytes float64) bool { return j.fitsAlone(planner.InUse() + bytes) }
+	return planner
 }
 
 func (j *job) close() {

@@ -169,7 +169,7 @@ func (a *analysis) direct(request engine.Request) *candidate {
 		return least
 	}
 	if a.structure == nil {
-		a.structure = linear.NewStructure(a.Team, a.Problem, false)
+		a.structure = linear.NewStructureWithin(a.Team, a.Problem, false, request.Fits)
 	}
 	if a.structure == nil {
 		return nil

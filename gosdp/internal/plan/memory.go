@@ -1,0 +1,136 @@
+package plan
+
+import (
+	"unsafe"
+
+	"gosdp/gosdp/internal/engine"
+	"gosdp/gosdp/internal/machine"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/rewrite"
+)
+
+// An engine predicts its own arrays. A solve holds more than those, and this file adds the rest:
+//
+//	a candidate's bytes = the engine's + WorkingBytes + the copies that all rewrites so far have made
+
+const (
+	entryBytes = float64(unsafe.Sizeof(model.Entry{}))
+	blockBytes = float64(unsafe.Sizeof(model.Block{}))
+	termBytes  = float64(unsafe.Sizeof(model.RankOne{}))
+	floatBytes = 8
+)
+
+// WorkingBytes is the memory that a solve needs whichever method runs. It serves first as the
+// workspace of rewrites and orderings, and then for the answers and their verdict.
+func WorkingBytes(p *model.Problem) float64 {
+	const (
+		// A pass that sorts or transposes the data holds them twice.
+		perEntry = 2 * entryBytes
+		// An ordering's workspace; later the best answer, the one on offer, their residuals and their scales.
+		perIndex = 15 * floatBytes
+		// The lists by block that each of these keeps.
+		perBlock = 5 * blockBytes
+	)
+	entries, _ := size(p)
+	for k := range p.Blocks {
+		for _, term := range p.Blocks[k].RankOnes {
+			entries += float64(len(term.Index))
+		}
+	}
+	return withGarbage(perEntry*entries + perIndex*indices(p) + perBlock*float64(len(p.Blocks)))
+}
+
+// withGarbage allows for what the collector has yet to free.
+func withGarbage(bytes float64) float64 { return bytes * machine.HeapFactor() }
+
+// indices counts the constraints and the rows of the blocks.
+func indices(p *model.Problem) float64 {
+	count := len(p.B)
+	for k := range p.Blocks {
+		count += p.Blocks[k].Size
+	}
+	return float64(count)
+}
+
+// CopiedBytes is the memory of a rewritten problem, without the lists that it shares with the one that it came from.
+func CopiedBytes(from, to *model.Problem) float64 {
+	if to == from {
+		return 0
+	}
+	bytes := floatBytes*unshared(from.B, to.B) + blockBytes*unshared(from.Blocks, to.Blocks)
+	for k := range to.Blocks {
+		earlier, b := &from.Blocks[min(k, len(from.Blocks)-1)], &to.Blocks[k]
+		bytes += entryBytes * (unshared(earlier.C, b.C) + unshared(earlier.A, b.A))
+		if unshared(earlier.RankOnes, b.RankOnes) > 0 {
+			for _, term := range b.RankOnes {
+				bytes += termBytes + (4+floatBytes)*float64(len(term.Index))
+			}
+		}
+	}
+	return bytes
+}
+
+// unshared is the length of a list, or zero if it lies where the earlier one does.
+func unshared[T any](earlier, list []T) float64 {
+	if unsafe.SliceData(earlier) == unsafe.SliceData(list) {
+		return 0
+	}
+	return float64(len(list))
+}
+
+// ledger is the memory that a planner knows to be taken.
+type ledger struct {
+	held    float64 // beside any run
+	running float64 // by the latest run, if its plan leaves out the factor of S
+	counted map[*rewrite.Step]bool
+}
+
+// Hold adds to every prediction what the solve holds outside the planner.
+func (p *Planner) Hold(bytes float64) { p.held += withGarbage(bytes) }
+
+// InUse is the memory that is taken during the latest run, for whoever wants to factor S beside it.
+// An interior-point method's own bytes are left out, since they include that factor.
+func (p *Planner) InUse() float64 { return p.held + p.running }
+
+// count holds the rewrites of a form. The planner keeps every form, also those that lose.
+func (p *Planner) count(f *Form) {
+	// The maps and pivots that Undo needs, and the solution as it passes through.
+	const undoPerIndex = 4 * floatBytes
+	if p.counted == nil && len(f.Chain) > 0 {
+		p.counted = map[*rewrite.Step]bool{}
+	}
+	from := p.problem
+	for _, step := range f.Chain {
+		if !p.counted[step] {
+			p.counted[step] = true
+			p.Hold(CopiedBytes(from, step.Problem) + undoPerIndex*indices(from))
+		}
+		from = step.Problem
+	}
+}
+
+// estimate is the engine's Estimate, with all that the solve holds in the plan's bytes and in each test of what fits.
+func (p *Planner) estimate(e engine.Engine, f *Form, request engine.Request) (*engine.Plan, error) {
+	mayGrow := false
+	request.Fits = func(bytes float64) bool {
+		fits := p.fits(p.held + bytes)
+		if fits && mayGrow { // a run asks just before it takes more
+			p.running = max(p.running, bytes)
+		}
+		return fits
+	}
+	own, err := e.Estimate(f.Subject, request)
+	if own == nil {
+		return nil, err
+	}
+	whole := *own
+	whole.Bytes += p.held
+	whole.NewSolver = func(goal engine.Goal) engine.Solver {
+		p.running, mayGrow = 0, own.Uncertain
+		if own.Uncertain {
+			p.running = own.Bytes
+		}
+		return own.NewSolver(goal)
+	}
+	return &whole, nil
+}
