@@ -101,7 +101,7 @@ func (j *job) newFrame(bounds *idle.Bounds, dropped *rewrite.Step, units *scale.
 		f.scaled = f.units.Apply(f.framed)
 		f.framed = f.scaled.Problem
 	}
-	f.planner = plan.New(j.team, f.framed, j.Tol, j.Fits)
+	f.planner = j.newPlanner(f.framed)
 	return f
 }
 
