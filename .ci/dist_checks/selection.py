@@ -34,7 +34,7 @@ _LEFT_OUT = {
         *("many_threads_get", "helper", "fork_keeps", "fork_while"),  # slow solves, or many starts
     ],
     "windows": [
-        *("fork", "helper", "ctrl_c"),  # need POSIX
+        *("fork", "helper", "ctrl_c", "limit_on_open_files"),  # need POSIX
         *("cvxpy", "every_name_is_there"),  # need CVXPY
         "test_fields",  # a tiny solve may end within one tick of the clock
     ],

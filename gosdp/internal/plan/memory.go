@@ -109,6 +109,15 @@ func (p *Planner) count(f *Form) {
 	}
 }
 
+// hasRoomForForm reports whether one more form can be made and kept. If the best
+// candidate so far fits, it must still do so beside that form, which may lose.
+func (p *Planner) hasRoomForForm(best *Candidate) bool {
+	if p.Fits(best) {
+		return p.fits(best.Bytes + WorkingBytes(p.problem)) // a form takes about as much
+	}
+	return p.fits(p.held)
+}
+
 // estimate is the engine's Estimate, with all that the solve holds in the plan's bytes and in each test of what fits.
 func (p *Planner) estimate(e engine.Engine, f *Form, request engine.Request) (*engine.Plan, error) {
 	mayGrow := false

@@ -112,7 +112,7 @@ func (p *Planner) improve(best *Candidate, e engine.Engine, request engine.Reque
 		if s.splits && (request.Method == ipm.Dense || !e.NeedsInterior()) || p.Fits(best) && !s.mayBeat(e, best.Seconds) {
 			continue
 		}
-		if best != nil && !s.simplified.made && !p.fits(p.held) { // there is no room to make another form
+		if best != nil && !s.simplified.made && !p.hasRoomForForm(best) {
 			continue
 		}
 		form := p.form(s, e)

@@ -108,11 +108,13 @@ func TestAStoppedTeamGetsNoCandidate(t *testing.T) {
 	}
 }
 
+const giga = 1e9
+
 // fixed is an engine whose estimate is the same for every problem.
 type fixed struct {
-	method         engine.Method
-	seconds, bytes float64
-	refusal        error
+	method             engine.Method
+	seconds, gigabytes float64
+	refusal            error
 }
 
 func (f fixed) Methods() []engine.Method { return []engine.Method{f.method} }
@@ -123,7 +125,7 @@ func (f fixed) Estimate(*engine.Subject, engine.Request) (*engine.Plan, error) {
 	if f.refusal != nil {
 		return nil, f.refusal
 	}
-	return &engine.Plan{Method: f.method, Seconds: f.seconds, Bytes: f.bytes}, nil
+	return &engine.Plan{Method: f.method, Seconds: f.seconds, Bytes: f.gigabytes * giga}, nil
 }
 
 func TestAutoTakesTheFastestThatFitsOrElseTheSmallest(t *testing.T) {
@@ -131,7 +133,7 @@ func TestAutoTakesTheFastestThatFitsOrElseTheSmallest(t *testing.T) {
 	refusal := errors.New("it has no diagonal")
 	engines = []engine.Engine{fixed{"lean", 30, 10, nil}, fixed{"unfit", 1, 1, refusal}, fixed{"fast", 10, 1000, nil}, fixed{"middling", 20, 100, nil}}
 	for limit, want := range map[float64]engine.Method{1e4: "fast", 500: "middling", 50: "lean", 5: "lean"} {
-		planner := New(par.Serial(), band(5, 1), 1e-7, func(bytes float64) bool { return bytes <= WorkingBytes(band(5, 1))+limit })
+		planner := New(par.Serial(), band(5, 1), 1e-7, func(bytes float64) bool { return bytes <= limit*giga })
 		if got := planner.Auto(); got.Method != want || planner.Fits(got) != (limit >= 10) {
 			t.Errorf("limit %g: chose %s, want %s", limit, got.Method, want)
 		}
