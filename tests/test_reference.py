@@ -105,7 +105,8 @@ def test_the_page_of_the_command_has_its_flags_and_exit_codes():
         for code in first_column(row)
         for command in (["solve", "analyze"] if row.endswith("| yes |") else ["solve"])
     }
-    unlisted = {"solve -h", "solve --help", "analyze -h", "analyze --help", "solve --p"}
+    unlisted = {"solve -h", "solve --help", "analyze -h", "analyze --help"}
+    unlisted |= {"solve --p", "solve --n", "solve --no"}  # abbreviations of earlier releases
     assert listed == set(interface.flags()) - unlisted
     codes = re.findall(r"^\| (\d+) \|", page("command.md"), re.MULTILINE)
     assert list(map(int, codes)) == list(cli._EXIT_CODES.values())
