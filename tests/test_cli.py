@@ -1,6 +1,7 @@
 """The command, as a shell sees it."""
 
 import gzip
+import io
 import json
 import re
 import shutil
@@ -14,7 +15,7 @@ import pytest
 from tests.benchmarks import check, solvers
 from tests.support import FIVE_CYCLE_BOUND, banded, child_environment, cycle
 
-from gosdp import problems
+from gosdp import PSD, Problem, problems
 from gosdp.cli import main
 
 COMMAND = [sys.executable, "-m", "gosdp"]
@@ -88,6 +89,8 @@ def test_the_exit_code_gives_the_status(run, line, code, status):
         ("solve box.dat-s -o absent/x.sol", 1, "cannot write"),
         ("", 2, "COMMAND"),
         ("solve box.dat-s --tol -1", 2, "tol is -1.0"),
+        ("solve box.dat-s --noise 1", 2, "noise is 1.0"),
+        ("solve box.dat-s --noise -1", 2, "noise is -1.0"),
         ("solve box.dat-s --memory-limit lots", 2, "such as 500MB"),
         ("solve box.dat-s --partial", 2, "goes with --solution"),
         ("solve box.dat-s --memory-limit 1kB", 9, "limit is 1 kB"),
@@ -97,6 +100,11 @@ def test_failures_are_explained(run, line, code, message):
     returned, out, err = run(line)
     assert (returned, out) == (code, "")
     assert message in err
+
+
+def test_json_says_whether_the_answer_is_proved(run):
+    assert strict_json(run("solve cycle.dat-s --json --noise 0")[1])["proved"] is True
+    assert strict_json(run("solve cycle.dat-s --json --time-limit 1e-9")[1])["proved"] is False
 
 
 def test_a_failure_is_json_too(run):
@@ -163,3 +171,16 @@ def test_ctrl_c_ends_it_quietly():
         process.send_signal(signal.SIGINT)
         _, err = process.communicate(timeout=60)
     assert (process.returncode, err) == (130, b"gosdp: interrupted\n")
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "latin-1", "cp1252", "utf-8"])
+def test_all_that_is_printed_suits_the_terminals_encoding(encoding, monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", terminal)
+    for line in "solve box.dat-s", "solve box.dat-s -v", "analyze box.dat-s":
+        assert main(line.split()) == 0
+    problem = Problem([PSD(np.eye(2), [None], log_det=2), PSD([[1]], [[[1]]], log_det=1)], [1])
+    print(problem, problem.solve(verbose=True).blocks[0].X, flush=True)
+    shown = terminal.buffer.getvalue().decode(encoding)
+    assert ("C•X - Σ w·log det X" if encoding == "utf-8" else "C.X - sum w*log det X") in shown
+    assert "\\" not in shown

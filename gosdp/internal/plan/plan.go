@@ -25,6 +25,7 @@ type Planner struct {
 	fits                func(bytes float64) bool
 	sources             []*source
 	keepRows, keepFaces bool
+	ledger
 }
 
 // Candidate is one method on one form.
@@ -47,7 +48,7 @@ func (c *Candidate) With(p *engine.Plan) *Candidate {
 
 // New returns a planner. fits says whether so much memory may be used.
 func New(t *par.Team, p *model.Problem, tol float64, fits func(bytes float64) bool) *Planner {
-	return &Planner{team: t, problem: p, tol: tol, fits: fits, sources: sourcesOf(p, t.Threads())}
+	return &Planner{team: t, problem: p, tol: tol, fits: fits, sources: sourcesOf(p, t.Threads()), ledger: ledger{held: WorkingBytes(p)}}
 }
 
 // Distrust drops the Certificate, and from then on the problem is solved without rewrites.
@@ -119,6 +120,9 @@ func (p *Planner) improve(best *Candidate, e engine.Engine, request engine.Reque
 		if s.splits && (request.Method == ipm.Dense || !e.NeedsInterior()) || p.Fits(best) && !s.mayBeat(e, best.Seconds) {
 			continue
 		}
+		if best != nil && !s.simplified.made && !p.hasRoomForForm(best) {
+			continue
+		}
 		form := p.form(s, e)
 		if p.Certificate != nil || p.team.Stopped() {
 			return nil, nil
@@ -126,7 +130,7 @@ func (p *Planner) improve(best *Candidate, e engine.Engine, request engine.Reque
 		if form == nil {
 			continue
 		}
-		plan, err := e.Estimate(form.Subject, request)
+		plan, err := p.estimate(e, form, request)
 		if refusal == nil {
 			refusal = err
 		}

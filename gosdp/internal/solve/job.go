@@ -26,6 +26,8 @@ type Settings struct {
 	Began     time.Time
 	// Fits reports whether so much memory may be used.
 	Fits func(bytes float64) bool
+	// Copied is the bytes of the problem that are a copy of the caller's data.
+	Copied float64
 	// Stop ends the work once it is set. Interrupted says whether the caller set it.
 	Stop        *atomic.Bool
 	Interrupted func() bool
@@ -69,6 +71,8 @@ type job struct {
 	pattern uint64 // the fingerprint of problem, which does not depend on where the noise fell
 	team    *par.Team
 	timer   *time.Timer
+	// fitsAlone is the caller's Fits, once newPlanner has replaced that.
+	fitsAlone func(bytes float64) bool
 }
 
 // longestTimer is the seconds beyond which a time.Duration would overflow.
@@ -76,7 +80,7 @@ const longestTimer = 1e9
 
 // newJob must be followed by close, unless it fails.
 func newJob(p *model.Problem, settings Settings) (*job, error) {
-	if bytes := plan.AnalysisBytes(p); !settings.Fits(bytes) {
+	if bytes := settings.Copied + plan.WorkingBytes(p); !settings.Fits(bytes) {
 		return nil, &TooLarge{Task: "the analysis of the problem", Bytes: bytes}
 	}
 	j := &job{Settings: settings, given: p, team: par.New(settings.Threads, settings.Stop)}
@@ -93,6 +97,18 @@ func newJob(p *model.Problem, settings Settings) (*job, error) {
 	j.problem, j.noise = noise.Remove(j.team, p, j.Noise)
 	j.pattern = j.problem.Fingerprint()
 	return j, nil
+}
+
+// newPlanner returns the planner of a rewritten problem, whose predictions count all copies of the
+// caller's data. From then on j.Fits tells what fits beside those and the planner's latest run.
+func (j *job) newPlanner(p *model.Problem) *plan.Planner {
+	if j.fitsAlone == nil {
+		j.fitsAlone = j.Fits
+	}
+	planner := plan.New(j.team, p, j.Tol, j.fitsAlone)
+	planner.Hold(j.Copied + plan.CopiedBytes(j.problem, p))
+	j.Fits = func(bytes float64) bool { return j.fitsAlone(planner.InUse() + bytes) }
+	return planner
 }
 
 func (j *job) close() {
