@@ -92,8 +92,10 @@ func (w *watch) run(mayStartWarm bool) (reason engine.Reason, warm bool) {
 	warm = mayStartWarm && w.warm(solver, c)
 	w.checker = w.newChecker(c.Form.Hints())
 	w.leastMiss, w.leastGap, w.fruitless, w.polished = math.Inf(1), math.Inf(1), 0, 0
+	earlier := len(w.history)
 	reason = solver.Run(w)
-	if reason != engine.Accepted && !w.solved() {
+	stoppedAtStart := w.team.Stopped() && len(w.history) == earlier && !warm
+	if reason != engine.Accepted && !w.solved() && !stoppedAtStart {
 		a := w.examineLate(solver.Best())
 		a.reason = reason
 		w.keep(a)
