@@ -62,7 +62,7 @@ func (p *Problem) minimisation() (*model.Problem, map[int]hermitian.Phases, erro
 			out.Blocks[k].C = negated(out.Blocks[k].C)
 		}
 	}
-	return out, phases, nil
+	return out, phases, p.checkEnormous(out)
 }
 
 // weighLogDet gives the solver's block its weight, and returns the constant that makes its term -w·log det X.

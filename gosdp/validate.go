@@ -3,6 +3,10 @@ package gosdp
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/rewrite/idle"
 )
 
 // Limits on a problem. Past them Validate refuses.
@@ -15,8 +19,8 @@ const (
 	MaxBlocks = 50_000_000
 )
 
-// maxMagnitude keeps the squares of the data finite.
-const maxMagnitude = 1e150
+// maxMagnitude keeps the squares of the data finite. Only a bound may be larger: see checkEnormous.
+const maxMagnitude = idle.Enormous
 
 func inputError(format string, values ...any) error {
 	return &InputError{fmt.Sprintf(format, values...)}
@@ -24,15 +28,45 @@ func inputError(format string, values ...any) error {
 
 func usable(v float64) bool { return math.Abs(v) <= maxMagnitude }
 
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
 func unusable(place string, v float64) error {
-	return inputError("%s is %g; data must be finite, and at most %g in magnitude", place, v, maxMagnitude)
+	return inputError("%s is %g; data must be finite, and at most %g in magnitude unless they are a bound", place, v, maxMagnitude)
 }
 
 // Validate returns an *InputError that names the block, constraint and entry of
 // the first fault. Solve and Analyze validate by themselves.
 func (p *Problem) Validate() error {
 	_, err := p.check()
+	if err == nil && p.hasEnormous() {
+		_, _, err = p.minimisation()
+	}
 	return err
+}
+
+func (p *Problem) hasEnormous() bool {
+	return slices.ContainsFunc(p.B, func(b float64) bool { return !usable(b) }) ||
+		slices.ContainsFunc(p.Blocks, func(b Block) bool {
+			return slices.ContainsFunc(b.Entries, func(e Entry) bool { return !usable(e.Value) })
+		})
+}
+
+// checkEnormous refuses a constant or a cost beyond maxMagnitude, unless it is a bound, such as a
+// program writes where it has none. A solve sets those aside. Inner is the minimisation of p.
+func (p *Problem) checkEnormous(inner *model.Problem) error {
+	if !idle.HasEnormous(inner) {
+		return nil
+	}
+	block, e, ok := idle.Find(inner).HoldEnormous()
+	switch {
+	case ok:
+		return nil
+	case block < 0:
+		return unusable(fmt.Sprintf("b[%d]", e.Constraint), e.Value)
+	case p.Blocks[block].Cone == Hermitian:
+		e.Row, e.Col = e.Row/2, e.Col/2
+	}
+	return unusable(fmt.Sprintf("block %d: C: entry (%d, %d)", block, e.Row, e.Col), p.sign()*e.Value)
 }
 
 // check validates, and reports for each block whether its entries are canonical.
@@ -48,7 +82,7 @@ func (p *Problem) check() (canonical []bool, err error) {
 		return nil, inputError("the problem has %d constraints; the limit is %d", len(p.B), MaxConstraints)
 	}
 	for k, v := range p.B {
-		if !usable(v) {
+		if !finite(v) {
 			return nil, unusable(fmt.Sprintf("b[%d]", k), v)
 		}
 	}
@@ -94,7 +128,7 @@ func (b *Block) check(m int) (canonical bool, err error) {
 			return false, inputError("%s: entry (%d, %d) is outside a block of size %d", matrixName(e.Constraint), e.Row, e.Col, b.Size)
 		case e.Row != e.Col && !isMatrix:
 			return false, inputError("%s: entry (%d, %d) of a %v block must have Row equal to Col", matrixName(e.Constraint), e.Row, e.Col, b.Cone)
-		case !usable(e.Value):
+		case !usable(e.Value) && (e.Constraint != Objective || !finite(e.Value)):
 			return false, unusable(fmt.Sprintf("%s: entry (%d, %d)", matrixName(e.Constraint), e.Row, e.Col), e.Value)
 		}
 		ascending := last.Constraint < e.Constraint ||

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/psd"
@@ -90,7 +91,7 @@ func (b *Bounds) restoreSlacks(t *par.Team, s *model.Solution) {
 			continue
 		}
 		spare := b.slacks[row]
-		value := max(0, (constant-used)*b.problem.B[row]/spare.value)
+		value := min(max(0, (constant-used)*b.problem.B[row]/spare.value), math.MaxFloat64)
 		if x := &s.X[spare.block]; x.Matrix == nil {
 			x.Vector[spare.index] = value
 		} else {
@@ -109,8 +110,24 @@ func (b *Bounds) rowUse(t *par.Team, x []model.Primal) []float64 {
 				use[e.Constraint] += e.Multiplicity() * e.Value * at(e.Row, e.Col) / b.problem.B[e.Constraint]
 			}
 		}
+		for _, term := range b.problem.Blocks[k].RankOnes {
+			if b.Row[term.Constraint] {
+				use[term.Constraint] += term.Weight * quadraticForm(t, x[k].Matrix, term) / b.problem.B[term.Constraint]
+			}
+		}
 	}
 	return use
+}
+
+// quadraticForm returns v'Xv for the vector of a rank-one term.
+func quadraticForm(t *par.Team, x *psd.Matrix, term model.RankOne) float64 {
+	n := x.Size()
+	v, image := make([]float64, n), make([]float64, n)
+	for l, i := range term.Index {
+		v[i] = term.Value[l]
+	}
+	x.Mul(t, dense.View(image, n, 1), dense.View(v, n, 1))
+	return dense.Dot(v, image)
 }
 
 // axisUse returns, for the axes that are bounds, Σ y_p A_p over C. Outside the

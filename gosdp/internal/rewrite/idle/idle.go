@@ -36,11 +36,6 @@ func Find(p *model.Problem) *Bounds {
 		b.markCosts(k)
 		b.markSlacks(k)
 	}
-	for k := range p.Blocks {
-		for _, term := range p.Blocks[k].RankOnes {
-			b.Row[term.Constraint] = false
-		}
-	}
 	return b
 }
 
@@ -78,42 +73,10 @@ func (b *Bounds) markSlacks(k int) {
 		uses[e.Row]++
 	}
 	for _, e := range block.A {
-		if uses[e.Row] == 1 && e.Value*b.problem.B[e.Constraint] > 0 {
+		if uses[e.Row] == 1 && math.Copysign(1, e.Value)*b.problem.B[e.Constraint] > 0 {
 			b.Row[e.Constraint] = true
 			b.slacks[e.Constraint] = slackVariable{int32(k), e.Row, e.Value}
 		}
-	}
-}
-
-// leastGap is the exponent of two by which a bound must exceed all other constants.
-const leastGap = 17
-
-// KeepLarge leaves of the bounds those whose level, as in scale.Fit, lies above
-// all other constants of their side by a wide gap.
-func (b *Bounds) KeepLarge(rowLevels, axisLevels []float64) {
-	keepAboveGap(b.Row, rowLevels)
-	keepAboveGap(b.Axis, axisLevels)
-	b.keepWholeBlocks()
-}
-
-func keepAboveGap(marks []bool, levels []float64) {
-	ceiling := math.Inf(-1) // of the constants that stay
-	var bounds []float64
-	for k, level := range levels {
-		if marks[k] {
-			bounds = append(bounds, level)
-		} else {
-			ceiling = max(ceiling, level)
-		}
-	}
-	slices.Sort(bounds)
-	for _, level := range bounds {
-		if level < ceiling+leastGap || math.IsInf(ceiling, -1) {
-			ceiling = max(ceiling, level)
-		}
-	}
-	for k, level := range levels {
-		marks[k] = marks[k] && level > ceiling
 	}
 }
 

@@ -68,3 +68,37 @@ func TestUniformUnitsChangeOnlyTheConstants(t *testing.T) {
 		t.Errorf("X is to be of size %g, or A was copied", size)
 	}
 }
+
+func TestASpeckDoesNotSteerTheUnits(t *testing.T) {
+	// Only C tells the size of the second variable, apart from the speck.
+	with := func(speck float64) *model.Problem {
+		at := func(row, index int32, value float64) model.Entry {
+			return model.Entry{Constraint: row, Row: index, Col: index, Value: value}
+		}
+		c := []model.Entry{at(model.Objective, 0, 1), at(model.Objective, 1, -1)}
+		a := model.Canonical([]model.Entry{at(0, 0, 1), at(0, 1, speck), at(1, 1, 1), at(1, 2, -1)})
+		return &model.Problem{Blocks: []model.Block{{Cone: model.Free, Size: 3, C: c, A: a}}, B: []float64{1, 0}}
+	}
+	units := func(p *model.Problem) *Units { return NewFit(par.Serial(), p, Constants{}).Units(par.Serial()) }
+	for speck := 1e-10; speck > 1e-40; speck /= 10 {
+		if got := units(with(speck)); !got.Near(units(with(0))) {
+			t.Errorf("with %g the units are %+v", speck, got)
+		}
+	}
+}
+
+func TestFadingCoefficientsDoNotBlowUpTheSquares(t *testing.T) {
+	const n = 21
+	p := &model.Problem{Blocks: []model.Block{{Cone: model.Free, Size: 1}, {Cone: model.Quadratic, Size: n}}, B: make([]float64, n)}
+	p.Blocks[0].C = []model.Entry{{Constraint: model.Objective, Value: 1}}
+	for k := range int32(n) {
+		p.Blocks[0].A = append(p.Blocks[0].A, model.Entry{Constraint: k, Value: math.Pow(10, -float64(k))})
+		p.Blocks[1].A = append(p.Blocks[1].A, model.Entry{Constraint: k, Row: k, Col: k, Value: 1})
+	}
+	scaled := ForCosts(p, NewFit(par.Serial(), p, Constants{}).Units(par.Serial())).Apply(p).Problem
+	for _, e := range scaled.Blocks[1].A {
+		if e.Value > 16 {
+			t.Errorf("square %d has the coefficient %g", e.Row, e.Value)
+		}
+	}
+}

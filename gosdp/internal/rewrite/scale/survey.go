@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 )
 
@@ -19,6 +20,10 @@ const (
 	// The largest b and C may lie in this range. The engines' measures are absolute below one.
 	leastConstant, largestConstant = -7, 16
 )
+
+// Huge is the size from which a constant is suspect even with no other to compare it with. As the
+// unit of a solution, it would leave an optimum of zero with an absolute error that a caller can see.
+const Huge = 1 << 40
 
 // Survey is the sizes of the data of a problem, from one pass over them.
 type Survey struct {
@@ -97,11 +102,12 @@ func (s *Survey) levels() (e exponents) {
 	return e
 }
 
-// Balanced reports whether the rows, the axes and the constants are each of similar size.
+// Balanced reports whether the rows, the axes and the constants are each of similar size, and no constant is huge.
 func (s *Survey) Balanced() bool {
 	rows, axes := exponentsOf(s.row), exponentsOf(s.axis)
 	return rows.largest-rows.least <= widestSpread && axes.largest-axes.least <= widestSpread &&
-		s.Ordinary() && !s.levels().hasOutliers() && !exponentsOf(s.cost).hasOutliers()
+		s.Ordinary() && !s.levels().hasOutliers() && !exponentsOf(s.cost).hasOutliers() &&
+		max(dense.MaxAbs(s.problem.B), dense.MaxAbs(s.cost)) < Huge
 }
 
 // Ordinary reports whether the rows are not all far from one.

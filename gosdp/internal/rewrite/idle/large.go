@@ -1,0 +1,76 @@
+package idle
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gosdp/gosdp/internal/dense"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/rewrite/scale"
+)
+
+// Enormous is the magnitude beyond which the square of a number may overflow. Only a bound
+// may be larger, and it then stands for no bound at all, as the largest float often does.
+const Enormous = 1e150
+
+// HasEnormous reports whether b or C has a number beyond Enormous.
+func HasEnormous(p *model.Problem) bool { return max(dense.MaxAbs(p.B), p.LargestCost()) > Enormous }
+
+// HoldEnormous reports whether the bounds hold every constant and cost beyond Enormous. If not, it
+// returns one that they do not hold: a row of b with the block -1, or an entry of C with its block.
+func (b *Bounds) HoldEnormous() (block int, e model.Entry, ok bool) {
+	for row, constant := range b.problem.B {
+		if math.Abs(constant) > Enormous && !b.Row[row] {
+			return -1, model.Entry{Constraint: int32(row), Value: constant}, false
+		}
+	}
+	for k := range b.problem.Blocks {
+		for _, e := range b.problem.Blocks[k].C {
+			if math.Abs(e.Value) > Enormous && !b.Axis[b.axes.Of(k, e.Row)] {
+				return k, e, false
+			}
+		}
+	}
+	return 0, model.Entry{}, true
+}
+
+// leastGap is the exponent of two by which a bound must exceed all other constants.
+const leastGap = 17
+
+// KeepLarge leaves of the bounds the enormous ones, and those whose level, as in
+// scale.Fit, lies above all other constants of their side by a wide gap.
+func (b *Bounds) KeepLarge(rowLevels, axisLevels []float64) {
+	costs := make([]float64, len(b.Axis))
+	for k := range b.problem.Blocks {
+		for _, e := range b.problem.Blocks[k].C {
+			costs[b.axes.Of(k, e.Row)] = e.Value
+		}
+	}
+	keepAboveGap(b.Row, rowLevels, b.problem.B)
+	keepAboveGap(b.Axis, axisLevels, costs)
+	b.keepWholeBlocks()
+}
+
+// keepAboveGap takes the level of each constant, and its value as given. Where all constants
+// are bounds, the least of them stays to give the problem a scale, unless it is huge as given.
+func keepAboveGap(marks []bool, levels, given []float64) {
+	ceiling := math.Inf(-1) // of the constants that stay
+	var bounds []int
+	for k, level := range levels {
+		if !marks[k] {
+			ceiling = max(ceiling, level)
+		} else if math.Abs(given[k]) <= Enormous {
+			bounds = append(bounds, k)
+		}
+	}
+	slices.SortFunc(bounds, func(k, l int) int { return cmp.Compare(levels[k], levels[l]) })
+	for _, k := range bounds {
+		if levels[k] < ceiling+leastGap || math.IsInf(ceiling, -1) && math.Abs(given[k]) < scale.Huge {
+			ceiling = max(ceiling, levels[k])
+		}
+	}
+	for _, k := range bounds {
+		marks[k] = levels[k] > ceiling
+	}
+}
