@@ -62,14 +62,17 @@ def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> 
 
 
 def has_tiny_units(program: Program, origins: Origins, threshold: float) -> bool:
-    """Whether some constraint is as small as noise as a whole, and so is meant in tiny units.
+    """Whether the objective or a constraint is as small as noise as a whole, and so is meant.
 
     CVXPY's own variables enter with the coefficient 1 whatever the unit is: |1e-19·x| becomes
     ±1e-19·x ≤ t. So it is enough that all coefficients of one variable are tiny, and that no
     row of the constraint has more than one other.
     """
     A, sizes = program.A, np.abs(program.A.data)
-    large = sizes >= threshold * sizes.max(initial=0)
+    limit = threshold * sizes.max(initial=0)
+    if 0 < np.abs(program.c).max(initial=0) < min(limit, threshold):
+        return True
+    large = sizes >= limit
     tiny = ~large & (sizes > 0)
     if not tiny.any():
         return False

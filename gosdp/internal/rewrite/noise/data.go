@@ -15,6 +15,8 @@ type number struct {
 	// variable numbers the entries of the blocks that may hold slacks. It is noVariable for any other number.
 	variable int32
 	size     float64
+	// inCone says that it is positive, and lies in a matrix or a nonnegative vector.
+	inCone bool
 }
 
 const noAxis, noVariable = -1, -1
@@ -80,7 +82,10 @@ func isHermitian(b *model.Block) bool {
 // its modulus, so that they stay or go together: the engines count on whole squares.
 func (d *data) entry(block int, list []model.Entry, at int) number {
 	e := list[at]
-	n := number{e.Constraint, d.axes.Of(block, e.Row), d.axes.Of(block, e.Col), noVariable, math.Abs(e.Value)}
+	n := number{e.Constraint, d.axes.Of(block, e.Row), d.axes.Of(block, e.Col), noVariable, math.Abs(e.Value), false}
+	if cone := d.problem.Blocks[block].Cone; cone == model.PSD || cone == model.Nonnegative {
+		n.inCone = e.Value > 0
+	}
 	if d.firstVariable[block+1] > d.firstVariable[block] {
 		n.variable = d.firstVariable[block] + e.Row
 	}
@@ -103,12 +108,12 @@ func leadOf(term model.RankOne) (index int32, factor float64) {
 func (d *data) ofTerm(block int, term model.RankOne) func(at int) number {
 	lead, factor := leadOf(term)
 	return func(at int) number {
-		return number{term.Constraint, d.axes[block] + term.Index[at], d.axes[block] + lead, noVariable, factor * math.Abs(term.Value[at])}
+		return number{term.Constraint, d.axes[block] + term.Index[at], d.axes[block] + lead, noVariable, factor * math.Abs(term.Value[at]), false}
 	}
 }
 
 func (d *data) constant(row int) number {
-	return number{int32(row), noAxis, noAxis, noVariable, math.Abs(d.problem.B[row])}
+	return number{int32(row), noAxis, noAxis, noVariable, math.Abs(d.problem.B[row]), false}
 }
 
 // eachCoefficient visits the numbers of C and of the A_p.

@@ -14,6 +14,7 @@ type Found struct {
 	// rows and columns went as a whole. They might have been meant, in small units.
 	rows    []int
 	columns []column
+	allOfB  bool
 }
 
 // Any reports whether anything was removed.
@@ -27,6 +28,9 @@ func (f Found) Message(owners []int32) string {
 	}
 	text := fmt.Sprintf(" Numbers below %g of the data around them were taken as rounding noise", f.threshold)
 	var lines []string
+	if f.allOfB {
+		lines = append(lines, "b")
+	}
 	if len(f.rows) == 1 {
 		lines = append(lines, "constraint "+strconv.Itoa(f.rows[0]))
 	} else if len(f.rows) > 1 {

@@ -15,6 +15,7 @@ package noise
 import (
 	"math"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/rewrite/idle"
@@ -34,7 +35,7 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 	if count == 0 {
 		return p, Found{}
 	}
-	if sizes := newData(rest).measure(0); sizes.ofLikeSizes() && s.linesLieFarBelow(sizes) {
+	if sizes := newData(rest).measure(0); sizes.ofLikeSizes(s.usual) && s.linesLieFarBelow(sizes) {
 		// Units that the rest leaves open stay as they are given.
 		loose := idle.Find(rest).Constants
 		return s.confirmedBy(t, scale.NewFit(t, rest, loose), loose)
@@ -53,6 +54,22 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 	fit := scale.NewFit(t, all, scale.Constants{})
 	fit.Refit(t, rest, scale.Constants{})
 	return s.confirmedBy(t, fit, loose)
+}
+
+// WithoutFaintB returns p with b = 0 if all of b is as small as noise, and else nil. Remove takes such a b
+// as meant, in small units, which is harmless if the problem then has a solution: that is as small as b.
+// But a certificate of infeasibility would rest on nothing but b, and then this is the problem to solve.
+func WithoutFaintB(p *model.Problem, threshold float64) (*model.Problem, Found) {
+	size := dense.MaxAbs(p.B)
+	if size == 0 || size >= threshold {
+		return nil, Found{}
+	}
+	s := newSuspects(newData(p), threshold)
+	if size >= threshold*s.usual || !s.isNearRounding(size) || !s.ofLikeSizes(s.usual) {
+		return nil, Found{}
+	}
+	homogeneous, count := s.without(number.isConstant)
+	return homogeneous, Found{count: count, threshold: threshold, allOfB: true}
 }
 
 // fitMargin is the factor by which a number may exceed the threshold in fitted units. Those

@@ -83,9 +83,12 @@ func (s sizes) whole(row int) float64 { return max(s.row[row], s.slack[row]) }
 // widestAlike is the ratio up to which sizes count as alike. It leaves a gap of as much again above the noise.
 const widestAlike = 1e7
 
-// ofLikeSizes reports whether the rows are alike, and the axes too.
-func (s sizes) ofLikeSizes() bool {
-	return max(spanOf(s.wholeRows()).ratio(), spanOf(s.axis).ratio()) <= widestAlike
+// ofLikeSizes reports whether the rows are like each other and like the usual size, and the axes too.
+func (s sizes) ofLikeSizes(usual float64) bool {
+	rows, axes := spanOf(s.wholeRows()), spanOf(s.axis)
+	rows.add(usual)
+	axes.add(usual)
+	return max(rows.ratio(), axes.ratio()) <= widestAlike
 }
 
 // median is that of the sizes that are not zero.
@@ -95,5 +98,5 @@ func median(sizes []float64) float64 {
 		return 0
 	}
 	slices.Sort(sorted)
-	return sorted[(len(sorted)-1)/2]
+	return sorted[len(sorted)/2]
 }
