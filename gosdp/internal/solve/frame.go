@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"iter"
-	"math"
 	"slices"
 
 	"gosdp/gosdp/internal/model"
@@ -54,6 +52,29 @@ func (j *job) frameWithout(bounds *idle.Bounds) *frame {
 	return j.newFrame(bounds, dropped, worthwhile(fitUnits(j.team, p), survey))
 }
 
+// wholeSideOfBounds returns the bounds that make up all of b or, failing that, all of C. It is nil if there are none such.
+func wholeSideOfBounds(p *model.Problem) *idle.Bounds {
+	bounds, axes := idle.Find(p), p.Axes()
+	coverB, coverC := slices.Contains(bounds.Row, true), slices.Contains(bounds.Axis, true)
+	for row, b := range p.B {
+		coverB = coverB && (b == 0 || bounds.Row[row])
+	}
+	for k := range p.Blocks {
+		for _, e := range p.Blocks[k].C {
+			coverC = coverC && bounds.Axis[axes.Of(k, e.Row)]
+		}
+	}
+	switch {
+	case coverB:
+		clear(bounds.Axis)
+	case coverC:
+		clear(bounds.Row)
+	default:
+		return nil
+	}
+	return bounds
+}
+
 func fitUnits(t *par.Team, p *model.Problem) *scale.Units {
 	return scale.NewFit(t, p, scale.Constants{}).Units(t)
 }
@@ -64,31 +85,6 @@ func worthwhile(fitted *scale.Units, survey *scale.Survey) *scale.Units {
 		return survey.Uniform()
 	}
 	return fitted
-}
-
-// otherUnits yields the frames that differ from f in their units alone: with
-// those of A alone, with none, and with the usual fit. It leaves out those that would change little.
-func (j *job) otherUnits(f *frame) iter.Seq[*frame] {
-	return func(yield func(*frame) bool) {
-		p := j.problem
-		if f.dropped != nil {
-			p = f.dropped.Problem
-		}
-		survey := scale.NewSurvey(p)
-		tried := []*scale.Units{f.units}
-		offer := func(units *scale.Units) bool {
-			if slices.ContainsFunc(tried, units.Resembles) {
-				return true
-			}
-			tried = append(tried, units)
-			return yield(j.newFrame(f.idle, f.dropped, units))
-		}
-		fit := scale.NewFit(j.team, p, scale.Constants{})
-		fit.FollowData(j.team)
-		if offer(fit.Units(j.team)) && offer(survey.Uniform()) {
-			offer(fitUnits(j.team, p))
-		}
-	}
 }
 
 func (j *job) newFrame(bounds *idle.Bounds, dropped *rewrite.Step, units *scale.Units) *frame {
@@ -121,18 +117,4 @@ func (f *frame) objectiveExponent() int {
 		return 0
 	}
 	return f.units.Objective
-}
-
-// axisUnits is verdict.Hints.AxisUnits for the caller's problem.
-func (f *frame) axisUnits(p *model.Problem) []float64 {
-	if f.units.Uniform {
-		return nil
-	}
-	units := make([]float64, p.Axes().Count())
-	if f.dropped == nil {
-		for i, exponent := range f.units.Axis {
-			units[i] = math.Ldexp(1, exponent)
-		}
-	}
-	return units
 }

@@ -58,6 +58,16 @@ func (c *curvature) tie(steps cone.Steps) cone.Steps {
 	return steps
 }
 
+// setTauStep sets the dτ of the direction in hand.
+func (s *solver) setTauStep(dTau float64) {
+	s.dTau = dTau
+	for _, curved := range s.curvature.cones {
+		if curved != nil {
+			curved.SetTauStep(dTau)
+		}
+	}
+}
+
 // measureCosts adds the terms to the objectives. It counts as a block's complementarity its
 // excess or, if that is larger, its share of the gap, which shows how far it is off the central path.
 func (s *solver) measureCosts() {
@@ -126,6 +136,41 @@ func (s *solver) subtractPull(rhs []float64) {
 		}
 	}
 	s.blocks.addProduct(s.team, rhs, -1, s.work)
+}
+
+// subtractPullOfTau takes from a right-hand side A times the change of the pull with dτ. That of a
+// log det term is wτ²·S⁻¹, and that of a square does not depend on τ.
+func (s *solver) subtractPullOfTau(rhs []float64) {
+	if s.curvature.cones == nil {
+		return
+	}
+	clear(s.work)
+	for k, curved := range s.curvature.cones {
+		if curved != nil && curved.Degree() > 0 {
+			curved.Pull(s.blocks.part(s.work, k))
+		}
+	}
+	s.blocks.addProduct(s.team, rhs, -2, s.work)
+}
+
+// curvedGain returns what the terms add to κ = b'y - C•X in the embedding, and the change of that along
+// the direction. A square adds x's/τ, with x = -s, and a log det term of order n adds w·n·τ.
+func (s *solver) curvedGain() (gain, change float64) {
+	b := s.blocks
+	for k, curved := range s.curvature.cones {
+		if curved == nil {
+			continue
+		}
+		product := dense.Dot(b.part(s.X, k), b.part(s.S, k))
+		term := product - curved.Excess(product)
+		gain += term
+		if curved.Degree() > 0 {
+			change += term * s.dTau
+		} else {
+			change += 2*dense.Dot(b.part(s.DX, k), b.part(s.S, k)) - term*s.dTau
+		}
+	}
+	return gain, change
 }
 
 // sizesWithCosts completes the sizes of X and S that b and C suggest, of which
