@@ -46,6 +46,9 @@ func (s *suspects) markLines() {
 			s.faintAxis[axis] = size > 0 && size < limit && s.cost[axis] < s.threshold*max(s.usual, s.costs)
 		}
 	}
+	if !slices.Contains(s.faintRow, true) && !slices.Contains(s.faintAxis, true) {
+		return
+	}
 	var coefficients []float64
 	s.eachCoefficient(func(n number) {
 		if !n.isCost() && s.inLine(n) {

@@ -4,7 +4,7 @@
 //
 // Small numbers may also be meant, in small units, and dropping one of those gives
 // a wrong answer. So a number goes in two steps. It is suspected by its size as
-// given (suspects.go), and then the rest of the data must bear that out:
+// given (suspects.go, lines.go), and then the rest of the data must bear that out:
 //
 //   - It stays if it is not small in the units that fit the rest.
 //   - It goes if no units that fit the rest make it large.
@@ -32,7 +32,7 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 	d := newData(p)
 	s := newSuspects(d, threshold)
 	rest, count := d.without(s.includes)
-	if count == 0 {
+	if count == 0 || t.Stopped() {
 		return p, Found{}
 	}
 	if sizes := newData(rest).measure(0); sizes.ofLikeSizes(s.usual) && s.linesLieFarBelow(sizes) {
@@ -40,17 +40,22 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 		loose := idle.Find(rest).Constants
 		return s.confirmedBy(t, scale.NewFit(t, rest, loose), loose)
 	}
+	return s.certainOnly(t)
+}
+
+// certainOnly removes no more than the specks that are small in any units that fit the rest. So it starts
+// the fit from units that make the specks large, and leaves out the bounds, which say little about units.
+func (s *suspects) certainOnly(t *par.Team) (*model.Problem, Found) {
 	s.clearLines()
-	// Units that the rest leaves open, or that only bounds would settle, are those that make the suspects large.
-	loose := idle.Find(p).Constants
+	if _, count := s.without(s.isSpeck); count == 0 || t.Stopped() {
+		return s.problem, Found{}
+	}
+	loose := idle.Find(s.problem).Constants
 	isLoose := func(n number) bool {
 		return n.isConstant() && loose.Row[n.row] || n.isCost() && loose.Axis[n.i]
 	}
-	if _, count = d.without(s.isSpeck); count == 0 {
-		return p, Found{}
-	}
-	all, _ := d.without(func(n number) bool { return isLoose(n) && !s.isSpeck(n) })
-	rest, _ = d.without(func(n number) bool { return isLoose(n) || s.isSpeck(n) })
+	all, _ := s.without(func(n number) bool { return isLoose(n) && !s.isSpeck(n) })
+	rest, _ := s.without(func(n number) bool { return isLoose(n) || s.isSpeck(n) })
 	fit := scale.NewFit(t, all, scale.Constants{})
 	fit.Refit(t, rest, scale.Constants{})
 	return s.confirmedBy(t, fit, loose)

@@ -50,6 +50,8 @@ func (d *data) measure(threshold float64) sizes {
 		}
 		atAxis[n.i], atAxis[n.j] = max(atAxis[n.i], n.size), max(atAxis[n.j], n.size)
 		switch v := n.variable; {
+		case v == noVariable && !n.isCost():
+			s.row[n.row] = max(s.row[n.row], n.size)
 		case v == noVariable:
 		case n.isCost():
 			other[v] = max(other[v], n.size)
@@ -57,15 +59,19 @@ func (d *data) measure(threshold float64) sizes {
 			largest[v], other[v] = max(largest[v], n.size), max(other[v], min(largest[v], n.size))
 		}
 	})
-	d.eachCoefficient(func(n number) {
-		switch v := n.variable; {
-		case n.isCost():
-		case v != noVariable && n.size == largest[v] && other[v] < threshold*n.size:
-			s.slack[n.row] = max(s.slack[n.row], n.size)
-		default:
-			s.row[n.row] = max(s.row[n.row], n.size)
+	for k := range d.problem.Blocks {
+		b := &d.problem.Blocks[k]
+		if !mayHoldSlacks(b) {
+			continue
 		}
-	})
+		for at := range b.A {
+			n, sizeOfRow := d.entry(k, b.A, at), s.row
+			if v := n.variable; n.size == largest[v] && other[v] < threshold*n.size {
+				sizeOfRow = s.slack
+			}
+			sizeOfRow[n.row] = max(sizeOfRow[n.row], n.size)
+		}
+	}
 	return s
 }
 
