@@ -196,3 +196,46 @@ def test_a_cvxpy_that_halves_hermitian_duals_is_warned_of_and_not_installed(monk
     needed = Requirement(project["optional-dependencies"]["cvxpy"][0])
     assert "1.9.1" not in needed.specifier and "1.9.2" in needed.specifier
     assert not needed.marker.evaluate({"python_version": "3.10"})
+
+
+def test_the_solver_has_a_name_and_changes_no_default():
+    x, s = cp.Variable(), cp.Variable(nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.perspective(cp.square(x), s)), [x >= 1, s <= 2])
+    for solver in GoSDP(), "GOSDP":
+        assert problem.solve(solver=solver) == pytest.approx(0.5, rel=1e-5)
+        assert problem.solver_stats.solver_name == "GOSDP"
+    X = cp.Variable((2, 2), PSD=True)
+    for model in problem, cp.Problem(cp.Minimize(cp.trace(X)), [X[0, 1] == 1]):
+        model.solve()
+        assert model.solver_stats.solver_name != "GOSDP"
+
+
+@pytest.mark.parametrize("squares", [0, 1])
+def test_an_improving_ray_does_not_make_an_infeasible_model_unbounded(squares):
+    X = cp.Variable((2, 2), PSD=True)
+    impossible = X[0, 0] == -1
+    objective = X[1, 1] - cp.square(X[0, 1] - 1) if squares else X[1, 1]
+    problem = cp.Problem(cp.Maximize(objective), [impossible])
+    problem.solve(solver=GoSDP())
+    assert problem.status == cp.INFEASIBLE
+    assert impossible.dual_value == pytest.approx(1)
+
+
+def test_a_ray_without_a_feasible_point_in_the_limits_is_undecided(cut):
+    free = cp.Variable()
+    problem = cp.Problem(cp.Maximize(free), cut.constraints)
+    with pytest.warns(UserWarning, match="infeasible or unbounded"):
+        problem.solve(solver=GoSDP(), max_iterations=1, method="projection")
+    assert problem.status == cp.settings.INFEASIBLE_OR_UNBOUNDED
+    problem.solve(solver=GoSDP())
+    assert problem.status == cp.UNBOUNDED
+
+
+@pytest.mark.parametrize("bound", [1e200, np.finfo(float).max])
+def test_a_finite_bound_that_stands_for_none(bound):
+    X = cp.Variable((2, 2), PSD=True)
+    objective, unit_trace = cp.Minimize(2 * cp.trace(X) + 2 * X[0, 1]), cp.trace(X) == 1
+    for idle in bound >= X, X << bound * np.eye(2), cp.norm(X, "fro") <= bound:
+        value = cp.Problem(objective, [unit_trace, idle]).solve(solver=GoSDP())
+        assert value == pytest.approx(1, rel=1e-6)
+        assert not np.any(idle.dual_value)

@@ -47,7 +47,7 @@ def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> 
     is_imaginary = real_row != np.arange(count)
     faint |= is_imaginary & (size < threshold * size[real_row])
 
-    # A faint row with an ordinary constant, such as 1e-16·x = 1, concerns a variable in large units.
+    # A faint row with an ordinary constant, such as 1e-16·x = 1, has a variable in large units.
     small_constant = constant < threshold * np.maximum(whole_size, whole_constant)
     no_coefficients = faint & (small_constant | is_imaginary) & (size > 0)
     no_constant = faint & small_constant | is_imaginary & (constant < threshold * whole_constant)

@@ -13,7 +13,7 @@ from .._native.options import checked_noise
 from .._result import Result
 from .log_det import with_log_dets
 from .noise import Origins, has_tiny_units, without_noisy_rows
-from .program import Program, Vector
+from .program import Program, Shape, Vector
 from .squares import Roots, with_products_as_matrices, with_quadratic_objective
 
 
@@ -91,7 +91,7 @@ class Series:
 
 def _what_is_left(options: dict[str, Any], result: Result) -> dict[str, Any] | None:
     """The options for a further solve within the same limits, or None if those are used up."""
-    left = {**options, "start": None}
+    left: dict[str, Any] = {**options, "start": None}
     for limit, used in ("time_limit", result.seconds), ("max_iterations", result.iterations):
         if options.get(limit) is not None:
             left[limit] = options[limit] - used
@@ -101,12 +101,13 @@ def _what_is_left(options: dict[str, Any], result: Result) -> dict[str, Any] | N
 
 
 def _without_objective(program: Program) -> Program:
-    """The same cones and rows, with no linear cost, no squares and no log det terms."""
+    """The same rows, with no linear cost and no log det terms. Each square becomes 0 = 0."""
     cones = program.cones
     kept = np.repeat([c.kind is not Cone.QUADRATIC for c in cones], [c.rows for c in cones])
     A = program.A.copy()
     A.data *= kept[A.indices]
     A.eliminate_zeros()
+    cones = [Shape(Cone.FREE, c.size) if c.kind is Cone.QUADRATIC else c for c in cones]
     cones = [cone._replace(log_det=0.0) for cone in cones]
     return Program(A, program.b * kept, np.zeros_like(program.c), cones)
 
