@@ -81,11 +81,12 @@ def test_the_marginal_of_a_computed_state(unit):
     assert_value(cp.Problem(cp.Maximize(cp.real(X[0, 0])), rules), rho[0, 0].real)
 
 
-def test_a_row_of_noise_in_a_vector_inequality():
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e6])
+def test_a_row_of_noise_in_a_vector_inequality(unit):
     x, t = cp.Variable(), np.array([0.5, 1, 2]) * np.pi
-    rule = np.sin(t) * x <= np.array([1, 0, 0])
+    rule = unit * np.sin(t) * x <= np.array([unit, 0, 0])
     assert_value(cp.Problem(cp.Maximize(x), [rule]), 1)
-    assert_allclose(rule.dual_value[0], 1, atol=1e-6)
+    assert_allclose(unit * rule.dual_value[0], 1, atol=1e-6)
 
 
 def test_an_unstable_system_with_a_speck():
@@ -110,8 +111,9 @@ def test_a_constraint_in_tiny_units_is_meant(unit, at_most_one_from_three):
     assert_value(cp.Problem(cp.Minimize(cp.sum(x)), rules), 4)
 
 
-def test_rows_of_one_constraint_that_are_spread_all_over_are_meant():
-    x, units = cp.Variable(4), np.array([1e10, 1e3, 1e-3, 1e-9])
+@pytest.mark.parametrize("exponents", [[10, 3, -3, -9], [12, 8, 12, -7], [16, 15, 16, 0]])
+def test_rows_of_one_constraint_that_are_spread_all_over_are_meant(exponents):
+    x, units = cp.Variable(4), 10.0 ** np.array(exponents)
     assert_value(cp.Problem(cp.Minimize(cp.sum(x)), [cp.multiply(units, x) >= units]), 4)
 
 

@@ -15,6 +15,10 @@ from .program import Indices, Program, Vector
 
 # Units may differ by a hundredth of the inverse of the threshold.
 _UNITS_MARGIN = 100
+# The ratios up to which rows count as alike, and as much alike.
+_ALIKE, _MUCH_ALIKE = 1e7, 100
+# The least share of the data that rounding leaves, and the largest data that noise is measured by.
+_LEAST_NOISE, _LARGEST_TRUSTED = 1e-18, 1e6
 
 
 class Origins(NamedTuple):
@@ -39,13 +43,8 @@ def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> 
     whole_size = _largest(owner, size, owner[-1] + 1)[owner]
     whole_constant = _largest(owner, constant * firm, owner[-1] + 1)[owner]
 
-    faint = size < threshold * whole_size
-    # Noise shows as a gap. Rows that fade, or are spread all over, have units of their own.
-    others = np.full(owner[-1] + 1, np.inf)
-    np.minimum.at(others, owner[~faint], size[~faint])
-    faint &= size < _UNITS_MARGIN * threshold * others[owner]
+    faint = _faint_rows(size, owner, real_row, threshold)
     is_imaginary = real_row != np.arange(count)
-    faint |= is_imaginary & (size < threshold * size[real_row])
 
     # A faint row with an ordinary constant, such as 1e-16·x = 1, has a variable in large units.
     small_constant = constant < threshold * np.maximum(whole_size, whole_constant)
@@ -59,6 +58,25 @@ def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> 
         A.data[np.pad(no_coefficients, (0, len(b) - count))[A.indices]] = 0
         A.eliminate_zeros()
     return program._replace(A=A, b=b)
+
+
+def _faint_rows(size: Vector, owner: Indices, real_row: Indices, threshold: float) -> Any:
+    """The rows whose coefficients are noise beside those of the rest of their constraint."""
+    largest = _largest(owner, size, owner[-1] + 1)[owner]
+    faint = size < threshold * largest
+    # Noise shows as a gap. Rows that fade, or are spread all over, have units of their own.
+    least = np.full(owner[-1] + 1, np.inf)
+    np.minimum.at(least, owner[~faint], size[~faint])
+    faint &= size < _UNITS_MARGIN * threshold * least[owner]
+    # Large rows beside a small one may be no more than units that are far apart. So their size
+    # counts beyond one only if they are much alike, and the small one is what rounding would
+    # leave of them. An imaginary half has no unit of its own.
+    spread = largest / np.where(largest > 0, least[owner], 1)
+    trusted = (spread <= _MUCH_ALIKE) & (size >= _LEAST_NOISE * largest)
+    real_noise = (spread <= _ALIKE) & (size < threshold * np.where(trusted, _LARGEST_TRUSTED, 1))
+    is_imaginary = real_row != np.arange(len(size))
+    faint &= is_imaginary | real_noise | (size == 0)
+    return faint | is_imaginary & (size < threshold * size[real_row])
 
 
 def has_tiny_units(program: Program, origins: Origins, threshold: float) -> bool:

@@ -46,7 +46,7 @@ func (s *suspects) markLines() {
 			s.faintAxis[axis] = size > 0 && size < limit && s.cost[axis] < s.threshold*max(s.usual, s.costs)
 		}
 	}
-	if !slices.Contains(s.faintRow, true) && !slices.Contains(s.faintAxis, true) {
+	if !s.hasLines() {
 		return
 	}
 	var coefficients []float64
@@ -64,6 +64,10 @@ func (s *suspects) markLines() {
 // isNearRounding reports whether a faint size is what rounding leaves of the usual size, or of one.
 func (s *suspects) isNearRounding(size float64) bool {
 	return size >= leastNoise*s.usual || size >= leastNoise && size <= s.threshold
+}
+
+func (l *lines) hasLines() bool {
+	return slices.Contains(l.faintRow, true) || slices.Contains(l.faintAxis, true)
 }
 
 func (l *lines) inLine(n number) bool {

@@ -35,7 +35,7 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 	if count == 0 || t.Stopped() {
 		return p, Found{}
 	}
-	if sizes := newData(rest).measure(0); sizes.ofLikeSizes(s.usual) && s.linesLieFarBelow(sizes) {
+	if sizes := newData(rest).measure(0); sizes.ofLikeSizes(s.usual) && s.showGap(sizes) {
 		// Units that the rest leaves open stay as they are given.
 		loose := idle.Find(rest).Constants
 		return s.confirmedBy(t, scale.NewFit(t, rest, loose), loose)

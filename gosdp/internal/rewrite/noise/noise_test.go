@@ -102,6 +102,7 @@ func TestWhatIsMeantStays(t *testing.T) {
 		"two rows in opposite units":     {{1, -1}, {1e-8, 2e-8, 1e-8}, {1e8, 1e8, 1e8}},
 		"rows that are spread all over":  {{1, -1}, {e, 2 * e, e}, {1e-8, 3e-8, 1e-8}, {1, 1, 1}},
 		"a variable that is very large":  {{0, 0, -1}, {1, -e, 0, 0}, {0, 1, 1, 1e16}, {1, 0, 0, 1}},
+		"coefficients that fade":         {{0, 0, 0, 0, 0}, {1, 1e-6, 1e-12, 0, 0, 1}, {0, 1, 0, 0, 0, 0}, {0, 0, 1, 0, 0, 0}, {1, 0, 0, e, 0, 1}, {0, 0, 0, 1, -1, 0}},
 		"a variable in very large units": {{1, -1e-20}, {1, 1e-20, 1}, {1, 3e-20, 2}},
 	} {
 		p := linear(data...)

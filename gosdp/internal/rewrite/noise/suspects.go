@@ -75,6 +75,26 @@ func (s *suspects) besideCost(axis int32) float64 {
 	return max(s.axis[axis], s.cost[axis])
 }
 
+// showGap reports whether the suspects lie near rounding, with a gap between them and the rest.
+// Coefficients that fade through the threshold, or lie far below it, are a sign of small units.
+func (s *suspects) showGap(rest sizes) bool {
+	const leastGap = 1e4
+	if s.hasLines() {
+		return s.linesLieFarBelow(rest)
+	}
+	gap, exponents, count := true, 0, 0
+	s.eachCoefficient(func(n number) {
+		switch {
+		case n.isCost():
+		case s.isSpeck(n):
+			exponents, count = exponents+math.Ilogb(n.size), count+1
+		case n.size >= s.threshold*s.usual && n.size < leastGap*s.threshold*s.usual:
+			gap = false
+		}
+	})
+	return count == 0 || gap && math.Ldexp(1, exponents/count) >= leastNoise*min(s.usual, 1)
+}
+
 // found describes the removal of so many numbers, among them the faint lines.
 func (s *suspects) found(count int) Found {
 	f := Found{count: count, threshold: s.threshold, blocks: len(s.problem.Blocks)}
