@@ -30,10 +30,19 @@ const perThread = 48 << 20
 
 // mappingReserve is what a solve maps beside its arrays: Go's heap grows by
 // arenas of 64 MiB, and each thread takes a stack of 8 MiB and a buffer of OpenBLAS.
-// A solve that is small beside the room uses few of them, but may start a few threads.
+// Where the room is too small for a thread on every core, DefaultThreads keeps to fewer.
 func mappingReserve(room int64) int64 {
-	const arena, least = 64 << 20, 24 << 20
-	return max(least, min(arena+perThread*int64(Cores()), room/6))
+	const arena = 64 << 20
+	return max(perThread, min(arena+perThread*int64(Cores()), room/6))
+}
+
+// DefaultThreads is Cores, or as many threads as a ulimit leaves room for.
+func DefaultThreads() int {
+	if !hasUlimit() {
+		return Cores()
+	}
+	room, _ := system{os.DirFS("/")}.roomToMap()
+	return min(Cores(), int(mappingReserve(room)/perThread))
 }
 
 // usableHeap is the idle heap, unless the room is too small for a thread's stack and the
@@ -82,22 +91,39 @@ func (s system) roomToMap() (room int64, limited bool) {
 	return room, limited
 }
 
+// figure is a number in a file of a control group, after a label or at its start.
+type figure struct{ file, label string }
+
 // memoryFiles names the figures of a control group, by its version. The kernel
 // drops the caches before it refuses memory, so they count as free.
 var memoryFiles = map[int]struct {
-	limit, usage string
-	caches       []string
+	limits []figure
+	usage  string
+	caches []string
 }{
-	1: {"memory.limit_in_bytes", "memory.usage_in_bytes", []string{"total_inactive_file ", "total_active_file "}},
-	2: {"memory.max", "memory.current", []string{"inactive_file ", "active_file ", "slab_reclaimable "}},
+	1: {
+		// The second is the least limit of the enclosing groups, which a container cannot see.
+		[]figure{{"memory.limit_in_bytes", ""}, {"memory.stat", "hierarchical_memory_limit "}},
+		"memory.usage_in_bytes", []string{"total_inactive_file ", "total_active_file "},
+	},
+	2: {
+		// Above the second, the kernel slows the process almost to a halt.
+		[]figure{{"memory.max", ""}, {"memory.high", ""}},
+		"memory.current", []string{"inactive_file ", "active_file ", "slab_reclaimable "},
+	},
 }
 
 func (s system) containerMemory() int64 {
 	free := int64(math.MaxInt64)
 	for folder, version := range s.controlGroups("memory") {
 		files := memoryFiles[version]
-		limit, set := s.number(folder+"/"+files.limit, "")
-		if !set {
+		limit := int64(math.MaxInt64)
+		for _, f := range files.limits {
+			if bytes, set := s.number(folder+"/"+f.file, f.label); set {
+				limit = min(limit, bytes)
+			}
+		}
+		if limit == math.MaxInt64 {
 			continue
 		}
 		used, _ := s.number(folder+"/"+files.usage, "")
