@@ -47,7 +47,7 @@ func (p *Problem) minimisation() (*model.Problem, map[int]hermitian.Phases, erro
 		return nil, nil, err
 	}
 	out, phases := p.checkedMinimisation(canonical)
-	return out, phases, nil
+	return out, phases, p.checkEnormous(out)
 }
 
 // checkedMinimisation is minimisation, given what check has returned.

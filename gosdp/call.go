@@ -95,6 +95,9 @@ func newCall(p *Problem, options Options) (*call, error) {
 		return nil, err
 	}
 	c.problem, c.phases = p.checkedMinimisation(canonical)
+	if err := p.checkEnormous(c.problem); err != nil {
+		return nil, err
+	}
 	c.owners = p.splitTriples(c.problem)
 	c.settings = solve.Settings{
 		Owners: c.owners,

@@ -4,7 +4,7 @@
 //
 // Small numbers may also be meant, in small units, and dropping one of those gives
 // a wrong answer. So a number goes in two steps. It is suspected by its size as
-// given (suspects.go), and then the rest of the data must bear that out:
+// given (suspects.go, lines.go), and then the rest of the data must bear that out:
 //
 //   - It stays if it is not small in the units that fit the rest.
 //   - It goes if no units that fit the rest make it large.
@@ -15,6 +15,7 @@ package noise
 import (
 	"math"
 
+	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/rewrite/idle"
@@ -31,28 +32,49 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 	d := newData(p)
 	s := newSuspects(d, threshold)
 	rest, count := d.without(s.includes)
-	if count == 0 {
+	if count == 0 || t.Stopped() {
 		return p, Found{}
 	}
-	if sizes := newData(rest).measure(0); sizes.ofLikeSizes() && s.linesLieFarBelow(sizes) {
+	if sizes := newData(rest).measure(0); sizes.ofLikeSizes(s.usual) && s.showGap(sizes) {
 		// Units that the rest leaves open stay as they are given.
 		loose := idle.Find(rest).Constants
 		return s.confirmedBy(t, scale.NewFit(t, rest, loose), loose)
 	}
+	return s.certainOnly(t)
+}
+
+// certainOnly removes no more than the specks that are small in any units that fit the rest. So it starts
+// the fit from units that make the specks large, and leaves out the bounds, which say little about units.
+func (s *suspects) certainOnly(t *par.Team) (*model.Problem, Found) {
 	s.clearLines()
-	// Units that the rest leaves open, or that only bounds would settle, are those that make the suspects large.
-	loose := idle.Find(p).Constants
+	if _, count := s.without(s.isSpeck); count == 0 || t.Stopped() {
+		return s.problem, Found{}
+	}
+	loose := idle.Find(s.problem).Constants
 	isLoose := func(n number) bool {
 		return n.isConstant() && loose.Row[n.row] || n.isCost() && loose.Axis[n.i]
 	}
-	if _, count = d.without(s.isSpeck); count == 0 {
-		return p, Found{}
-	}
-	all, _ := d.without(func(n number) bool { return isLoose(n) && !s.isSpeck(n) })
-	rest, _ = d.without(func(n number) bool { return isLoose(n) || s.isSpeck(n) })
+	all, _ := s.without(func(n number) bool { return isLoose(n) && !s.isSpeck(n) })
+	rest, _ := s.without(func(n number) bool { return isLoose(n) || s.isSpeck(n) })
 	fit := scale.NewFit(t, all, scale.Constants{})
 	fit.Refit(t, rest, scale.Constants{})
 	return s.confirmedBy(t, fit, loose)
+}
+
+// WithoutFaintB returns p with b = 0 if all of b is as small as noise, and else nil. Remove takes such a b
+// as meant, in small units, which is harmless if the problem then has a solution: that is as small as b.
+// But a certificate of infeasibility would rest on nothing but b, and then this is the problem to solve.
+func WithoutFaintB(p *model.Problem, threshold float64) (*model.Problem, Found) {
+	size := dense.MaxAbs(p.B)
+	if size == 0 || size >= threshold {
+		return nil, Found{}
+	}
+	s := newSuspects(newData(p), threshold)
+	if size >= threshold*s.usual || !s.isNearRounding(size) || !s.ofLikeSizes(s.usual) {
+		return nil, Found{}
+	}
+	homogeneous, count := s.without(number.isConstant)
+	return homogeneous, Found{count: count, threshold: threshold, allOfB: true}
 }
 
 // fitMargin is the factor by which a number may exceed the threshold in fitted units. Those

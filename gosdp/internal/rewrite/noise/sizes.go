@@ -50,6 +50,8 @@ func (d *data) measure(threshold float64) sizes {
 		}
 		atAxis[n.i], atAxis[n.j] = max(atAxis[n.i], n.size), max(atAxis[n.j], n.size)
 		switch v := n.variable; {
+		case v == noVariable && !n.isCost():
+			s.row[n.row] = max(s.row[n.row], n.size)
 		case v == noVariable:
 		case n.isCost():
 			other[v] = max(other[v], n.size)
@@ -57,15 +59,19 @@ func (d *data) measure(threshold float64) sizes {
 			largest[v], other[v] = max(largest[v], n.size), max(other[v], min(largest[v], n.size))
 		}
 	})
-	d.eachCoefficient(func(n number) {
-		switch v := n.variable; {
-		case n.isCost():
-		case v != noVariable && n.size == largest[v] && other[v] < threshold*n.size:
-			s.slack[n.row] = max(s.slack[n.row], n.size)
-		default:
-			s.row[n.row] = max(s.row[n.row], n.size)
+	for k := range d.problem.Blocks {
+		b := &d.problem.Blocks[k]
+		if !mayHoldSlacks(b) {
+			continue
 		}
-	})
+		for at := range b.A {
+			n, sizeOfRow := d.entry(k, b.A, at), s.row
+			if v := n.variable; n.size == largest[v] && other[v] < threshold*n.size {
+				sizeOfRow = s.slack
+			}
+			sizeOfRow[n.row] = max(sizeOfRow[n.row], n.size)
+		}
+	}
 	return s
 }
 
@@ -83,9 +89,12 @@ func (s sizes) whole(row int) float64 { return max(s.row[row], s.slack[row]) }
 // widestAlike is the ratio up to which sizes count as alike. It leaves a gap of as much again above the noise.
 const widestAlike = 1e7
 
-// ofLikeSizes reports whether the rows are alike, and the axes too.
-func (s sizes) ofLikeSizes() bool {
-	return max(spanOf(s.wholeRows()).ratio(), spanOf(s.axis).ratio()) <= widestAlike
+// ofLikeSizes reports whether the rows are like each other and like the usual size, and the axes too.
+func (s sizes) ofLikeSizes(usual float64) bool {
+	rows, axes := spanOf(s.wholeRows()), spanOf(s.axis)
+	rows.add(usual)
+	axes.add(usual)
+	return max(rows.ratio(), axes.ratio()) <= widestAlike
 }
 
 // median is that of the sizes that are not zero.
@@ -95,5 +104,5 @@ func median(sizes []float64) float64 {
 		return 0
 	}
 	slices.Sort(sorted)
-	return sorted[(len(sorted)-1)/2]
+	return sorted[len(sorted)/2]
 }
