@@ -176,3 +176,9 @@ def test_an_enormous_number_that_is_no_bound_is_refused():
         gosdp.solve(C, [np.eye(2)], [1e200])
     with pytest.raises(ValueError, match=r"block 0: C: entry \(0, 0\) is 2e\+200"):
         gosdp.solve(1e200 * C, [np.eye(2)], [1], maximize=True)
+
+
+@pytest.mark.parametrize("e", [1e-8, 1e-10, -1e-12, 1e-13, 1e-16, 1e-20])
+def test_a_speck_that_is_kept_does_no_harm(e):
+    assert_value(cut_with_speck(e).solve(noise=0), -8)
+    assert_value(logarithm_with_speck(e).solve(noise=0), np.log(2))

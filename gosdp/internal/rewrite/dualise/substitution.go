@@ -29,6 +29,8 @@ type substitution struct {
 	// For a pivot it is pivotState of its y.
 	state  []int32
 	pivots []pivotEntry // for each y
+	// largest is the largest coefficient of each y, in any block.
+	largest []float64
 	// settled counts, for each block, the entries of A that lie in pivots.
 	settled []int
 	// mixed has the y that involve a t, and is nil if none does.
@@ -66,6 +68,12 @@ func choosePivots(team *par.Team, p *model.Problem, layouts []position.Layout, s
 		problem: p, layouts: layouts, rows: dimension, state: make([]int32, span),
 		pivots: make([]pivotEntry, len(p.B)), settled: make([]int, len(p.Blocks)),
 	}
+	s.largest = make([]float64, len(p.B))
+	for k := range p.Blocks {
+		for _, e := range p.Blocks[k].A {
+			s.largest[e.Constraint] = max(s.largest[e.Constraint], math.Abs(e.Value))
+		}
+	}
 	var matrices, cones, scalars []int32
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
@@ -101,12 +109,21 @@ func choosePivots(team *par.Team, p *model.Problem, layouts []position.Layout, s
 	return s
 }
 
+// leastPivot is the share of the largest coefficient of its y that a pivot must have. Dividing by
+// the pivot multiplies the rounding errors of Z by up to its inverse in the other entries of S.
+const leastPivot = 1e-7
+
+// mayPivot reports whether an entry's y has no pivot yet, and the entry is large enough to be one.
+func (s *substitution) mayPivot(e model.Entry) bool {
+	return s.pivots[e.Constraint].block == 0 && math.Abs(e.Value) >= leastPivot*s.largest[e.Constraint]
+}
+
 // pivotSingles takes the positions of a block that hold one y, if that has no pivot yet.
 func (s *substitution) pivotSingles(block int32) {
 	l, found := s.layouts[block], 0
 	for index, e := range s.problem.Blocks[block].A {
 		state := &s.state[l.Number(e)]
-		if *state == 1 && s.pivots[e.Constraint].block == 0 && l.Counts(e) {
+		if *state == 1 && s.mayPivot(e) && l.Counts(e) {
 			*state = pivotState(e.Constraint)
 			s.pivots[e.Constraint] = pivotEntry{block + 1, int32(index)}
 			found++
@@ -127,7 +144,7 @@ func (s *substitution) pivotPairs(block int32) {
 	for part := range b.Parts() {
 		index, e := next, part.Entries[0]
 		next += int32(len(part.Entries))
-		if len(part.Entries) != l.Copies() || s.state[l.Number(e)] != 2 || s.pivots[e.Constraint].block != 0 {
+		if len(part.Entries) != l.Copies() || s.state[l.Number(e)] != 2 || !s.mayPivot(e) {
 			continue
 		}
 		if waiting == nil {
