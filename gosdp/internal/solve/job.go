@@ -106,7 +106,7 @@ func (j *job) newPlanner(p *model.Problem) *plan.Planner {
 		j.fitsAlone = j.Fits
 	}
 	planner := plan.New(j.team, p, j.Tol, j.fitsAlone)
-	planner.Hold(j.Copied + plan.CopiedBytes(j.problem, p))
+	planner.Hold(j.Copied + plan.CopiedBytes(j.given, j.problem) + plan.CopiedBytes(j.problem, p))
 	j.Fits = func(bytes float64) bool { return j.fitsAlone(planner.InUse() + bytes) }
 	return planner
 }

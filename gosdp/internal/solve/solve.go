@@ -7,11 +7,26 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite/idle"
+	"gosdp/gosdp/internal/rewrite/noise"
 )
 
 // Solve solves a minimisation. The error is a *TooLarge or an *Inapplicable; a
 // solve that falls short is no error, and its Outcome says why.
 func Solve(p *model.Problem, settings Settings) (*Outcome, error) {
+	outcome, err := solveOnce(p, settings)
+	if err != nil || outcome.Status != PrimalInfeasible {
+		return outcome, err
+	}
+	// A certificate that rests on noise is none.
+	if homogeneous, found := noise.WithoutFaintB(p, settings.Noise); homogeneous != nil {
+		if outcome, err = solveOnce(homogeneous, settings); err == nil {
+			outcome.Message += found.Message(settings.Owners)
+		}
+	}
+	return outcome, err
+}
+
+func solveOnce(p *model.Problem, settings Settings) (*Outcome, error) {
 	const usualIterations = 64
 	d := &driver{history: make([]Record, 0, usualIterations)}
 	d.timings.Enter(engine.Planning)

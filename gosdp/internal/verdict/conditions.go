@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
@@ -100,23 +101,36 @@ type dataSizes struct {
 	forced float64
 	// leastCost is the logarithm of the least term of the objective at those sizes.
 	leastCost float64
-	// isFirm marks the vertices whose size does not rest on splitPairs.
-	isFirm []bool
+	// basis says, by vertex, what its size rests on. best is the best that any does.
+	basis []basis
+	best  basis
 }
+
+// basis is what a size rests on, from the best to the worst.
+type basis uint8
+
+const (
+	onConstants basis = iota
+	onBounds
+	onPairs // see splitPairs
+	onNothing
+)
 
 // fromData spreads the sizes from the constants, and from the bounds only where no other reaches.
 func (c *conditions) fromData(t *par.Team) *dataSizes {
 	if c.sizes != nil {
 		return c.sizes
 	}
-	d := &dataSizes{spread: newSpread(c)}
-	for _, bounds := range []bool{false, true} {
+	d := &dataSizes{spread: newSpread(c), best: onNothing}
+	d.basis = slices.Repeat([]basis{onNothing}, len(d.steps))
+	for _, source := range []basis{onConstants, onBounds} {
 		d.from(t, func(k int) float64 {
-			if c.isBound[k] != bounds {
+			if c.isBound[k] != (source == onBounds) {
 				return 0
 			}
 			return c.constant[k]
 		})
+		d.mark(source)
 	}
 	d.filled, d.leastCost = d.largestTerms(), d.leastCostTerm()
 	c.eachDemand(func(i, j int32, constant float64) {
@@ -128,11 +142,8 @@ func (c *conditions) fromData(t *par.Team) *dataSizes {
 		own := &d.exponent[d.variable(int(s.axis))]
 		*own = max(*own, math.Log2(c.constant[s.row])-math.Log2(s.coefficient))
 	}
-	d.isFirm = make([]bool, len(d.steps))
-	for v := range d.isFirm {
-		d.isFirm[v] = d.has(int32(v))
-	}
 	if d.splitPairs(t) {
+		d.mark(onPairs)
 		d.filled = d.largestTerms()
 	}
 	if !t.Stopped() {
@@ -141,10 +152,19 @@ func (c *conditions) fromData(t *par.Team) *dataSizes {
 	return d
 }
 
-// spanOf is the further factor by which a size may be off, if it is not firm.
+// mark gives a basis to the vertices that have just got their sizes.
+func (d *dataSizes) mark(source basis) {
+	for v, earlier := range d.basis {
+		if earlier == onNothing && d.has(int32(v)) {
+			d.basis[v], d.best = source, min(d.best, source)
+		}
+	}
+}
+
+// spanOf is the further factor by which a size may be off, where it rests on a guess.
 func (d *dataSizes) spanOf(vertex int32) float64 {
 	const widestUnits = 1e12
-	if d.isFirm[vertex] {
+	if d.basis[vertex] < onPairs {
 		return 1
 	}
 	return widestUnits

@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
@@ -23,6 +24,26 @@ func (c *Checker) measureDual(y []float64, weight float64) *dualSide {
 		}
 	})
 	return d
+}
+
+// termsOfRay gives an axis with no term on its diagonal the size that would balance its terms off the diagonal.
+func (d *dualSide) termsOfRay() []float64 {
+	if !slices.Contains(d.terms, 0) {
+		return d.terms
+	}
+	terms := slices.Clone(d.terms)
+	balance := func(i, j int32, term float64) {
+		if d.terms[i] == 0 {
+			terms[i] = max(terms[i], term*ratio(term, max(d.terms[j], term)))
+		}
+	}
+	d.problem.EachCoefficient(d.axes, func(p, i, j int32, value float64) {
+		if p != model.Objective {
+			balance(i, j, math.Abs(d.y[p]*value))
+			balance(j, i, math.Abs(d.y[p]*value))
+		}
+	})
+	return terms
 }
 
 // testCones makes tests 1 and 2 on S. Given the diagonal of X, it also bounds X•S⁻, which is

@@ -163,8 +163,8 @@ func (x *primalSide) testRows(l *limits, r *Report) {
 }
 
 // testCones tests X. It brings X into its cones by a shift along each axis, and
-// tests the rows again with the most that this could add to them. A point has a mostOf, the size that the data give an axis.
-func (x *primalSide) testCones(t *par.Team, l *limits, mostOf func(axis int) float64, r *Report) {
+// tests the rows again with the most that this could add to them. ofPoint is nil for a ray.
+func (x *primalSide) testCones(t *par.Team, l *limits, ofPoint *pointSizes, r *Report) {
 	shifts := x.shiftsIntoCones(t)
 	violation := dense.MaxAbs(shifts)
 	r.Errors[1] = violation / l.divisor
@@ -177,7 +177,7 @@ func (x *primalSide) testCones(t *par.Team, l *limits, mostOf func(axis int) flo
 	if violation > l.absolute {
 		violation = 0
 		for axis, shift := range shifts {
-			violation = max(violation, shift-l.rounding*min(x.diagonal[axis], mostOf(axis)))
+			violation = max(violation, shift-l.rounding*ofPoint.ofVariable(axis, x.diagonal[axis]))
 		}
 	}
 	r.Excess.Errors[1] = violation / l.absolute

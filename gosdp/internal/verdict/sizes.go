@@ -64,13 +64,23 @@ func (s *pointSizes) cappedTerms(k int) float64 {
 	return min(s.terms[k], d.spanOf(v)*math.Exp2(d.filled[k]+d.doubt(v)+s.growth(d)))
 }
 
-// mostOf is the most that the data give a variable, and zero if they give it no size.
+// mostOf is the most that the data give a variable. It is zero where that rests on a guess, or
+// on bounds alone while the problem has other constants: an idle bound is to excuse no rounding.
 func (s *pointSizes) mostOf(variable int) float64 {
 	d := s.fromData(s.team)
-	if !d.isFirm[d.variable(variable)] {
+	if d.basis[d.variable(variable)] > min(d.best, onBounds) {
 		return 0
 	}
 	return math.Exp2(d.mostOf(variable) + s.growth(d))
+}
+
+// ofVariable is the size of a variable whose value is given. Like a condition, it may vanish.
+func (s *pointSizes) ofVariable(variable int, value float64) float64 {
+	size, g := min(value, s.mostOf(variable)), s.inherit()
+	if v := g.variable(variable); g.has(v) {
+		return max(size, math.Exp2(g.exponent[v]-g.doubt(v)))
+	}
+	return size
 }
 
 // inherit spreads the sizes of the conditions that have a constant. A bound that

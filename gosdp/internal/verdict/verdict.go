@@ -99,7 +99,7 @@ func (c *Checker) checkPoint(t *par.Team, s *model.Solution, thorough bool) (r R
 		r.leaveConesUnmeasured()
 		return r
 	}
-	x.testCones(t, rows, objective.rowSizes.mostOf, &r)
+	x.testCones(t, rows, objective.rowSizes, &r)
 	effect := x.effectOnObjective(s.Y)
 	effect += y.testCones(t, cones, x.diagonal, objective.roomFor(effect), &r)
 	objective.test(effect, &r)
@@ -113,7 +113,7 @@ func (c *Checker) checkDualRay(t *par.Team, ray []float64) Report {
 	r := Report{Ray: true, Dual: gain}
 	if r.testGain(gain, sumOfMagnitudes(c.problem.B, ray)) {
 		y := c.measureDual(ray, 0)
-		y.testCones(t, rayLimits(t, c.rows, y.terms, gain), nil, 0, &r)
+		y.testCones(t, rayLimits(t, c.rows, y.termsOfRay(), gain), nil, 0, &r)
 	}
 	return r
 }
