@@ -17,7 +17,7 @@ import (
 	"gosdp/gosdp/internal/solve"
 )
 
-// call is the checked input of Solve or Analyze, in the terms of the search.
+// call is the checked input of Solve or Analyze, in the terms of package solve.
 type call struct {
 	problem   *model.Problem
 	phases    map[int]hermitian.Phases // of the Hermitian blocks
@@ -123,7 +123,7 @@ func (c *call) close() {
 	c.budget.close()
 }
 
-// publicError gives an error of the search its public type.
+// publicError gives an error of package solve its public type.
 func (c *call) publicError(err error) error {
 	var tooLarge *solve.TooLarge
 	var inapplicable *solve.Inapplicable

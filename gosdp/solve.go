@@ -95,7 +95,7 @@ func (c *call) matrix(block int, x *psd.Matrix, scale float64) *Matrix {
 	return &Matrix{x}
 }
 
-// timings lists the phases of the search after that of this package, which takes the rest of the time.
+// timings lists the phases of package solve after that of this package, which takes the rest of the time.
 func timings(phases []engine.PhaseTime, total float64) []Timing {
 	all := append(make([]Timing, 0, len(phases)+1), Timing{"interface", total})
 	for _, p := range phases {

@@ -56,7 +56,7 @@ func (p *Problem) checkStart(start *Result) error {
 	return nil
 }
 
-// start gives a checked result the terms of the search. A certificate is no point to start from.
+// start gives a checked result the terms of package solve. A certificate is no point to start from.
 func (c *call) start(given *Result) solve.Start {
 	var start solve.Start
 	if given.State != nil {

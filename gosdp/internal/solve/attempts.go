@@ -2,10 +2,12 @@ package solve
 
 import (
 	"fmt"
+	"strings"
 
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/extended"
 	"gosdp/gosdp/internal/engine/ipm"
+	"gosdp/gosdp/internal/engine/lowrank"
 	"gosdp/gosdp/internal/engine/projection"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/plan"
@@ -13,11 +15,11 @@ import (
 
 // attempt is one way to go on after the planned run has fallen short.
 type attempt struct {
-	// note completes the sentence "It was solved again …" in the result's message.
+	// note completes the sentence "It was tried again …" in the result's message.
 	note string
 	// plan returns the run to make, or nil where the attempt does not apply. It may change the frame for that run.
 	plan func(d *driver, planned *plan.Candidate) *plan.Candidate
-	// final says that where this attempt fails, those after it would too.
+	// final says that if this attempt ends near an optimum, those after it would get no nearer.
 	final bool
 }
 
@@ -32,6 +34,8 @@ var attempts = []attempt{
 	{note: "in double-double arithmetic", plan: inDoubleDouble, final: true},
 	byMethod(ipm.Conversion),
 	byMethod(projection.Method),
+	byMethod(ipm.Completion),
+	byMethod(lowrank.Method),
 }
 
 const (
@@ -53,23 +57,27 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 		return
 	}
 	first := d.frame
+	var made []string
 	for _, a := range attempts {
 		if d.over() || len(d.history)+leastIterations >= d.MaxIterations {
-			return
+			break
 		}
 		d.frame = first
 		c := a.plan(d, planned)
 		if !d.planner.Fits(c) || c.Seconds > d.secondsForAttempt(planned) {
 			continue
 		}
-		d.notes += " It was solved again " + a.note + "."
+		made = append(made, a.note)
 		w := d.newWatch(c)
 		w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
 		w.seconds = max(firstOrderShare*planned.Seconds, narrowSeconds)
 		w.run(false)
-		if a.final {
-			return
+		if a.final && d.errorsWithin(nearTolerance) {
+			break
 		}
+	}
+	if len(made) > 0 {
+		d.notes += " It was tried again " + strings.Join(made, ", then ") + "."
 	}
 }
 
@@ -151,7 +159,7 @@ func byMethod(method engine.Method) attempt {
 	}}
 }
 
-// inDoubleDouble is the dense method with twice the digits.
+// inDoubleDouble is the dense method with twice the digits, which needs no facial reduction.
 func inDoubleDouble(d *driver, planned *plan.Candidate) *plan.Candidate {
 	if d.Method != engine.Auto && d.Method != ipm.Dense {
 		return nil
@@ -161,6 +169,7 @@ func inDoubleDouble(d *driver, planned *plan.Candidate) *plan.Candidate {
 		seconds = polishSeconds
 	}
 	if planned.Form.Reduced {
+		d.planner.KeepFaces()
 		if c, _ := d.planner.Named(planned.Method); c != nil {
 			planned = c
 		}

@@ -28,8 +28,8 @@ func reach(a *answer, of string) string {
 
 // remarks lists what a claim rests on, where that is not the usual.
 func (d *driver) remarks(a *answer) (text string) {
-	if plain := a.report.Largest(); plain > d.Tol {
-		text += fmt.Sprintf(" In the given units an error reaches %.1e, which is rounding in terms far larger than b or C.", plain)
+	if largest := a.report.Largest(); largest > d.Tol && !a.report.Ray {
+		text += fmt.Sprintf(" In the given units an error reaches %.1e, which is rounding in terms far larger than b or C.", largest)
 	}
 	if a.report.Zero && d.problem.LargestCost() != 0 {
 		text += " The objective cannot be told from zero."

@@ -10,7 +10,7 @@ import (
 
 // Where b or C is zero, a tiny objective must not pass for an optimum of zero.
 func TestCurvedCostsAreHeldToTheirOwnSize(t *testing.T) {
-	const tiny, tol = 1e-6, 1e-7
+	const tiny = 1e-6
 	one := []model.Entry{{Value: 1}}
 	cost := func(value float64) []model.Entry { return []model.Entry{{Constraint: model.Objective, Value: value}} }
 	for name, at := range map[string]func(off float64) (*model.Problem, *model.Solution){

@@ -28,7 +28,6 @@ func linear(c []float64, a [][]float64, b []float64) *model.Problem {
 
 // The DIMACS errors pass each of these. Only the tests against sizes tell right from wrong.
 func TestSizesSeeWhatLargeAndSmallNumbersHide(t *testing.T) {
-	type vec = []float64
 	for name, c := range map[string]struct {
 		p     *model.Problem
 		claim model.Claim

@@ -16,7 +16,7 @@ import (
 
 const tol = 1e-7
 
-// judge accepts what package verify passes, on the problem as it was built.
+// judge accepts what package verdict passes, on the problem as it was built.
 type judge struct {
 	problem  *model.Problem
 	records  int

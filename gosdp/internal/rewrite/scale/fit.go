@@ -116,12 +116,12 @@ func (f *Fit) ofCoefficient(row, i, j int32, value float64) equation {
 	if row == model.Objective {
 		row = f.rows - 1
 	}
-	return equation{row: row, i: f.ofAxis[i], j: f.ofAxis[j], logarithm: roughLog2(value)}
+	return equation{row: row, i: f.ofAxis[i], j: f.ofAxis[j], logarithm: dense.RoughLog2(value)}
 }
 
 func (f *Fit) ofConstant(row int32, value float64) equation {
 	last := int32(len(f.exponent) - 1)
-	return equation{row: row, i: last, j: last, logarithm: roughLog2(value)}
+	return equation{row: row, i: last, j: last, logarithm: dense.RoughLog2(value)}
 }
 
 // Coefficient returns log₂ of what an entry of C or of an A_p, on the axes i and j, would be in the fitted units.
@@ -134,12 +134,6 @@ func (f *Fit) Coefficient(row, i, j int32, value float64) float64 {
 func (f *Fit) Constant(row int32, value float64) float64 {
 	e := f.ofConstant(row, value)
 	return f.size(&e)
-}
-
-// roughLog2 is log₂|v| to within 0.09: the bits of a float, read as a number.
-func roughLog2(v float64) float32 {
-	const mantissaBits, bias = 52, 1023
-	return float32(float64(math.Float64bits(math.Abs(v)))/(1<<mantissaBits) - bias)
 }
 
 const (

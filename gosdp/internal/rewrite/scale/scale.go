@@ -111,15 +111,6 @@ func (u *Units) undo(t *par.Team, axes model.Axes, s *model.Solution) *model.Sol
 	return &out
 }
 
-// Amplification returns the most that an error of one in the new units can be in
-// the old: in a row, in an entry of X, and in an entry of S.
-func (u *Units) Amplification() (rows, x, s float64) {
-	if len(u.Row) > 0 {
-		rows = math.Ldexp(1, -slices.Min(u.Row))
-	}
-	return rows, math.Ldexp(1, 2*slices.Max(u.Axis)), math.Ldexp(1, -2*slices.Min(u.Axis)-u.Objective)
-}
-
 // The exponents of two by which the entries of X, or the rows, must move against
 // each other for a change of units to matter to an engine.
 const leastAxisSpread, leastRowSpread = 14, 16
