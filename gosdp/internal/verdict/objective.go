@@ -13,6 +13,9 @@ const (
 	clearOfZero = 1e3
 	// unitShare is the share of its terms that the unit of an objective is at least.
 	unitShare = 0.1
+	// The terms count as at most widestTerms times the least of them. So no large
+	// constant, and no variable that it leaves room for, hides what a small one contributes.
+	widestTerms = 1e4
 )
 
 // objective holds the two objectives of a point, and what their error is measured against.
@@ -26,7 +29,7 @@ type objective struct {
 	size                 float64 // |C•X| + |b'y|
 	squares              float64 // their part of the terms
 
-	terms, unit *float64 // found when first needed
+	terms, least *float64 // found when first needed
 }
 
 func (c *Checker) measureObjective(t *par.Team, s *model.Solution, x *primalSide, y *dualSide) *objective {
@@ -65,12 +68,25 @@ func (o *objective) allowed(err float64) (allowed float64, zero bool) {
 	if err < allowed/2 || o.problem.LargestLogDet() > 0 {
 		return allowed, false
 	}
-	allowed += o.rounding() * o.cappedTerms()
+	allowed += o.roundingOfTerms(allowed)
 	if o.size > clearOfZero*err {
 		return allowed, false
 	}
-	room := o.tol*o.leastUnit() - o.size
+	room := o.tol*o.unit() - o.size
 	return max(allowed, room), room > 0
+}
+
+// roundingOfTerms is the error that rounding explains. It is left out where it is negligible beside what is allowed anyway.
+func (o *objective) roundingOfTerms(allowed float64) float64 {
+	if o.rounding()*o.cappedTerms() < allowed/100 {
+		return 0
+	}
+	return o.rounding() * min(o.cappedTerms(), widestTerms*o.leastTerm())
+}
+
+// unit stands for the size of an objective that is zero, whose terms may cancel or vanish.
+func (o *objective) unit() float64 {
+	return max(o.leastTerm(), unitShare*min(o.cappedTerms(), widestTerms*o.leastTerm()))
 }
 
 // test fills in the objectives, the last two DIMACS errors and test 3.
@@ -85,22 +101,23 @@ func (o *objective) test(effect float64, r *Report) {
 	for k, gap := range [2]float64{o.gap, o.complementarity} {
 		r.Errors[4+k] = gap / delta
 		if gap > o.tol*delta {
-			gap = max(0, gap-o.roundingOfGap(zero))
+			rounding := o.roundingOfTerms(o.tol * delta)
+			if zero {
+				rounding = max(rounding, o.rounding()*o.leastTerm())
+			}
+			gap = max(0, gap-rounding)
 		}
 		r.Excess.Errors[4+k] = gap / (o.tol * delta)
 	}
 	r.Zero, r.Excess.Objective = zero, ratio(err, allowed)
 	r.Excess.Terms = r.Excess.Objective
 	if r.Excess.Objective > 1 {
-		r.Excess.Terms = min(r.Excess.Terms, err/(tolFactor*o.tol*max(o.cappedTerms(), o.knownUnit())))
+		terms := o.cappedTerms()
+		if o.size <= clearOfZero*err {
+			terms = max(terms, o.leastTerm())
+		}
+		r.Excess.Terms = min(r.Excess.Terms, err/(tolFactor*o.tol*terms))
 	}
-}
-
-func (o *objective) roundingOfGap(zero bool) float64 {
-	if zero {
-		return o.rounding() * max(o.cappedTerms(), o.leastUnit())
-	}
-	return o.rounding() * o.cappedTerms()
 }
 
 // cappedTerms is the sum of the magnitudes of both objectives' terms, with no variable above the size that the data give it.
@@ -126,24 +143,14 @@ func (o *objective) cappedTerms() float64 {
 	return terms
 }
 
-// leastUnit stands for the size of an objective that is zero. Its terms may all vanish, so
-// it is at least the smallest that any of them would be if its variable mattered to a condition.
-func (o *objective) leastUnit() float64 {
-	if o.unit == nil {
-		least := min(o.rowSizes.inherit().leastCostTerm(), o.slackSizes.inherit().leastCostTerm())
+// leastTerm is the smallest that any term of either objective would be, if its variable mattered to a condition.
+func (o *objective) leastTerm() float64 {
+	if o.least == nil {
+		least := math.Exp2(min(o.rowSizes.inherit().leastCostTerm(), o.slackSizes.inherit().leastCostTerm()))
 		if math.IsInf(least, 1) { // no constant bears on any cost, so the optimum is zero in every unit
-			least = 0
+			least = 1
 		}
-		unit := max(unitShare*o.cappedTerms(), math.Exp2(least))
-		o.unit = &unit
+		o.least = &least
 	}
-	return *o.unit
-}
-
-// knownUnit is leastUnit where the objective may be zero, and otherwise nothing.
-func (o *objective) knownUnit() float64 {
-	if o.unit == nil {
-		return 0
-	}
-	return *o.unit
+	return *o.least
 }

@@ -134,6 +134,15 @@ func TestCostsThatCancelHideNoGap(t *testing.T) {
 	}
 }
 
+// The same with the bound stated twice, so that its slack is not one that a single row owns.
+func TestALargeConstantHidesNoSmallOne(t *testing.T) {
+	bound := vec{0, 0, 1, 1, 1}
+	p := linear(vec{1, 0, 1, -1, 0}, []vec{{1, -1, 0, 0, 0}, {0, 0, 1, -1, 0}, bound, bound}, vec{1, 0, 0x1p44, 0x1p44})
+	if r := checkVector(p, vec{1.25, 0.25, 0x1p42, 0x1p42, 0x1p43}, vec{1, 1, 0, 0}); r.Accepted() {
+		t.Errorf("a quarter off: %+v", r)
+	}
+}
+
 // Along x' = factor·x the sizes must follow the solution, and each row must still count.
 func TestSizesFollowAChain(t *testing.T) {
 	const n = 40
