@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"slices"
-
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/plan"
@@ -53,29 +51,6 @@ func (j *job) frameWithout(bounds *idle.Bounds) *frame {
 		return j.newFrame(bounds, dropped, survey.Uniform())
 	}
 	return j.newFrame(bounds, dropped, worthwhile(fitUnits(j.team, p), survey))
-}
-
-// wholeSideOfBounds returns the bounds that make up all of b or, failing that, all of C. It is nil if there are none such.
-func wholeSideOfBounds(p *model.Problem) *idle.Bounds {
-	bounds, axes := idle.Find(p), p.Axes()
-	coverB, coverC := slices.Contains(bounds.Row, true), slices.Contains(bounds.Axis, true)
-	for row, b := range p.B {
-		coverB = coverB && (b == 0 || bounds.Row[row])
-	}
-	for k := range p.Blocks {
-		for _, e := range p.Blocks[k].C {
-			coverC = coverC && bounds.Axis[axes.Of(k, e.Row)]
-		}
-	}
-	switch {
-	case coverB:
-		clear(bounds.Axis)
-	case coverC:
-		clear(bounds.Row)
-	default:
-		return nil
-	}
-	return bounds
 }
 
 func fitUnits(t *par.Team, p *model.Problem) *scale.Units {

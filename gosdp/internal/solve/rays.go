@@ -54,16 +54,8 @@ func trimRay(t *par.Team, ray *model.Solution, share float64) *model.Solution {
 	trimmed.X = slices.Clone(ray.X)
 	for k, x := range ray.X {
 		kept := trim(diagonals[k], largest)
-		switch {
-		case x.Matrix == nil:
-			trimmed.X[k].Vector = kept
-		case !slices.Equal(kept, diagonals[k]):
-			for i, v := range kept {
-				if v != 0 {
-					kept[i] = 1
-				}
-			}
-			trimmed.X[k].Matrix = x.Matrix.InUnits(t, kept)
+		if !slices.Equal(kept, diagonals[k]) {
+			trimmed.X[k] = restricted(t, x, func(i int) bool { return kept[i] != 0 })
 		}
 	}
 	if !changed {
@@ -82,4 +74,24 @@ func diagonalOf(t *par.Team, x model.Primal) []float64 {
 		diagonal[i] = reader.At(int32(i), int32(i))
 	}
 	return diagonal
+}
+
+// restricted returns x with zeros in the entries, or the rows and columns, that are not kept.
+func restricted(t *par.Team, x model.Primal, isKept func(index int) bool) model.Primal {
+	if x.Matrix == nil {
+		vector := make([]float64, len(x.Vector))
+		for i, v := range x.Vector {
+			if isKept(i) {
+				vector[i] = v
+			}
+		}
+		return model.Primal{Vector: vector}
+	}
+	mask := make([]float64, x.Matrix.Size())
+	for i := range mask {
+		if isKept(i) {
+			mask[i] = 1
+		}
+	}
+	return model.Primal{Matrix: x.Matrix.InUnits(t, mask)}
 }

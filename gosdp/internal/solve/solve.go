@@ -88,22 +88,6 @@ func (d *driver) solve() error {
 	}
 }
 
-// sharpenZero improves on an optimum of zero whose errors are only those of rounding. Where all of b, or
-// all of C, consists of bounds, that rounding has the size of the bounds, and without them the answer is exact.
-func (d *driver) sharpenZero() {
-	best, notes := d.best, d.notes
-	if !d.solved() || !best.report.Zero || best.report.Largest() <= d.Tol {
-		return
-	}
-	if bounds := wholeSideOfBounds(d.problem); bounds != nil {
-		d.frame, d.best = d.frameWithout(bounds), nil
-		if planned, _ := d.runPlanned(); planned != nil && d.solved() && !d.best.report.Ray && d.best.beats(best, d.Tol) {
-			return
-		}
-		d.best, d.notes = best, notes
-	}
-}
-
 func (d *driver) solved() bool { return d.best != nil && d.best.report.Accepted() }
 
 // over reports whether the current frame has no use for another run.
