@@ -7,6 +7,7 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/ipm"
 	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/rewrite/noise"
 	"gosdp/gosdp/internal/verdict"
 )
 
@@ -43,6 +44,8 @@ type Outcome struct {
 	// Bytes is about the most memory that a run used.
 	Bytes float64
 	State State
+
+	noise noise.Found
 }
 
 // defaultMethod is what a result names if no run was made.
@@ -64,7 +67,7 @@ func (d *driver) outcome() *Outcome {
 		Status: status, Message: message + d.notes + d.noise.Message(d.Owners), Solution: a.solution,
 		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
 		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[3]),
-		Method: a.method, History: d.history, Timings: d.timings, Bytes: d.bytes, State: d.state(a.solution.Claim),
+		Method: a.method, History: d.history, Timings: d.timings, Bytes: d.bytes, State: d.state(a.solution.Claim), noise: d.noise,
 	}
 }
 
@@ -74,7 +77,7 @@ func (d *driver) status(a *answer) (Status, string) {
 		return PrimalInfeasible, "No X satisfies the constraints; y is the certificate." + reach(a, "X") + d.remarks(a)
 	case a.solution.Claim == model.DualInfeasible:
 		return DualInfeasible, "No y is feasible, so the objective is unbounded if any X is feasible; X is the certificate." + reach(a, "y") + d.remarks(a)
-	case a.report.Accepted():
+	case a.report.Accepted() && !(a.isRoughZero(d.Tol) && d.cutShort()):
 		return Optimal, d.optimality(a) + d.remarks(a)
 	case d.halt == IterationLimit:
 		return IterationLimit, fmt.Sprintf("The limit of %d iterations was reached. %s Raise the limit to go further.", d.MaxIterations, d.shortfall(a))

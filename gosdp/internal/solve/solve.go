@@ -14,13 +14,18 @@ import (
 // solve that falls short is no error, and its Outcome says why.
 func Solve(p *model.Problem, settings Settings) (*Outcome, error) {
 	outcome, err := solveOnce(p, settings)
-	if err != nil || outcome.Status != PrimalInfeasible {
+	if err != nil || outcome.Solution.Claim == model.Point {
 		return outcome, err
 	}
-	// A certificate that rests on noise is none.
-	if homogeneous, found := noise.WithoutFaintB(p, settings.Noise); homogeneous != nil {
+	// A certificate is none if it rests on noise, or on the absence of small numbers that were meant.
+	if homogeneous, found := noise.WithoutFaintB(p, settings.Noise); homogeneous != nil && outcome.Status == PrimalInfeasible {
 		if outcome, err = solveOnce(homogeneous, settings); err == nil {
 			outcome.Message += found.Message(settings.Owners)
+		}
+	} else if outcome.noise.WidelySpread {
+		settings.Noise = 0
+		if literal, err := solveOnce(p, settings); err == nil && literal.Status == Optimal {
+			return literal, nil
 		}
 	}
 	return outcome, err
@@ -71,11 +76,13 @@ func (d *driver) solve() error {
 		if planned != nil {
 			d.attemptAfter(planned)
 		}
-		if err != nil || d.halt != "" || d.team.Stopped() {
+		if err != nil || d.cutShort() {
 			return err
 		}
 		if d.stillIdle == nil {
-			d.sharpenZero()
+			if planned != nil {
+				d.sharpenZero(planned)
+			}
 			return nil
 		}
 		if guess == 1 {
@@ -90,10 +97,11 @@ func (d *driver) solve() error {
 
 func (d *driver) solved() bool { return d.best != nil && d.best.report.Accepted() }
 
+// cutShort reports whether a limit or the caller has ended the solve.
+func (d *driver) cutShort() bool { return d.halt != "" || d.team.Stopped() }
+
 // over reports whether the current frame has no use for another run.
-func (d *driver) over() bool {
-	return d.solved() || d.halt != "" || d.stillIdle != nil || d.team.Stopped()
-}
+func (d *driver) over() bool { return d.solved() || d.stillIdle != nil || d.cutShort() }
 
 // keep takes an answer if it is the best so far, and notes whether it fails by a bound that was set aside.
 func (d *driver) keep(a *answer) {

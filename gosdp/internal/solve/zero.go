@@ -5,14 +5,25 @@ import (
 
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/verdict"
 )
 
-// sharpenZero improves on an optimum of zero whose gap is only rounding, but above tol. That rounding
-// may have the size of a large bound which does not matter. If some feasible X uses no variable
+// isRoughZero reports whether an answer is an optimum of zero whose gap the verdict has put down to
+// rounding. That is not claimed by a solve that was cut short before it could sharpen it.
+func (a *answer) isRoughZero(tol float64) bool {
+	return a.report.Zero && max(a.report.Errors[4], a.report.Errors[5]) > tol
+}
+
+// sharpenZero improves on an optimum of zero, if its gap is above tol or the problem is small. The unit
+// of such an optimum may come from a large bound which does not matter. If some feasible X uses no variable
 // that has a cost, then C•X is exactly zero, and likewise for y. Each is a problem without an objective.
-func (d *driver) sharpenZero() {
-	if !d.solved() || !d.best.report.Zero || max(d.best.report.Errors[4], d.best.report.Errors[5]) <= d.Tol || d.problem.HasCurvedCost() {
+func (d *driver) sharpenZero(planned *plan.Candidate) {
+	const quick = 0.05 // seconds
+	if !d.solved() || !d.best.report.Zero || d.problem.HasCurvedCost() {
+		return
+	}
+	if d.best.report.Errors[4] == 0 || !d.best.isRoughZero(d.Tol) && planned.Seconds > quick {
 		return
 	}
 	x, y := d.costlessX(), d.costlessY()

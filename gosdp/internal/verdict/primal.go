@@ -177,7 +177,7 @@ func (x *primalSide) testCones(t *par.Team, l *limits, ofPoint *pointSizes, r *R
 	if violation > l.absolute {
 		violation = 0
 		for axis, shift := range shifts {
-			violation = max(violation, shift-l.rounding*ofPoint.ofVariable(axis, x.diagonal[axis]))
+			violation = max(violation, shift-l.rounding*ofPoint.ofVariable(axis))
 		}
 	}
 	r.Excess.Errors[1] = violation / l.absolute

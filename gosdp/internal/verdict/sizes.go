@@ -3,7 +3,6 @@ package verdict
 import (
 	"math"
 
-	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
 )
 
@@ -23,14 +22,16 @@ type sizes interface {
 //     vanish. So it has at least the size that it takes from the other conditions on its variables.
 type pointSizes struct {
 	*conditions
-	team  *par.Team
-	terms []float64 // by condition, without its constant and its slack
+	team   *par.Team
+	terms  []float64 // by condition, without its constant and its slack
+	values []float64 // by variable: the diagonal of X, or y
 	// objective is |C•X| + |b'y|. One that the data's sizes cannot explain shows that the solution is larger.
 	objective float64
 
 	// Made when first needed.
-	inherited *spread
-	floors    []float64
+	inherited     *spread
+	leastVariable float64
+	floors        []float64
 }
 
 func (s *pointSizes) size(k int, enough float64) (size float64, tied bool) {
@@ -72,97 +73,6 @@ func (s *pointSizes) mostOf(variable int) float64 {
 		return 0
 	}
 	return math.Exp2(d.mostOf(variable) + s.growth(d))
-}
-
-// ofVariable is the size of a variable whose value is given. Like a condition, it may vanish.
-func (s *pointSizes) ofVariable(variable int, value float64) float64 {
-	size, g := min(value, s.mostOf(variable)), s.inherit()
-	if v := g.variable(variable); g.has(v) {
-		return max(size, math.Exp2(g.exponent[v]-g.doubt(v)))
-	}
-	return size
-}
-
-// inherit spreads the sizes of the conditions that have a constant. A bound that
-// the point is far from is left out, unless nothing else reaches its variables.
-func (s *pointSizes) inherit() *spread {
-	const near = 1e-3
-	if s.inherited != nil {
-		return s.inherited
-	}
-	s.inherited = newSpread(s.conditions)
-	s.inherited.from(s.team, func(k int) float64 {
-		switch {
-		case s.constant[k] == 0:
-		case !s.isBound[k]:
-			return s.constant[k] + s.cappedTerms(k)
-		case s.terms[k] >= near*s.constant[k]:
-			return s.cappedTerms(k)
-		}
-		return 0
-	})
-	s.inherited.from(s.team, func(k int) float64 { return s.constant[k] })
-	s.inherited.splitPairs(s.team)
-	return s.inherited
-}
-
-// floor is the size that a condition inherits. Far along a chain that estimate is worth little,
-// so no variable is taken to be smaller than the least of those that a constant bears on directly.
-func (s *pointSizes) floor(k int) float64 {
-	if s.floors == nil {
-		g := s.inherit()
-		s.floors = s.termsAtLeastVariable(g)
-		for k, floor := range s.floors {
-			v := g.condition(k)
-			s.floors[k] = max(floor, math.Exp2(-g.exponent[v]-g.doubt(v)))
-		}
-		if s.dual {
-			s.lowerBesideLargeAxes(g)
-		}
-	}
-	return s.floors[k]
-}
-
-// lowerBesideLargeAxes keeps a huge point from gaining by a floor. S_ii must reach S_ij²/S_jj,
-// so where S_jj exceeds its size by some factor, the floor of S_ii is lower by the same.
-func (s *pointSizes) lowerBesideLargeAxes(g *spread) {
-	overshoot, divisor := make([]float64, len(s.floors)), make([]float64, len(s.floors))
-	for k, terms := range s.terms {
-		if v := g.condition(k); g.has(v) {
-			overshoot[k] = terms * math.Exp2(g.exponent[v]-g.doubt(v))
-		}
-	}
-	s.problem.EachCoefficient(s.axes, func(_, i, j int32, _ float64) {
-		if i != j {
-			divisor[i], divisor[j] = max(divisor[i], overshoot[j]), max(divisor[j], overshoot[i])
-		}
-	})
-	for k := range s.floors {
-		s.floors[k] /= max(divisor[k], 1)
-	}
-}
-
-func (s *pointSizes) termsAtLeastVariable(g *spread) []float64 {
-	least, terms := math.Inf(1), make([]float64, len(s.constant))
-	for k := range len(g.steps) - len(s.constant) {
-		if v := g.variable(k); g.steps[v] == 1 {
-			least = min(least, g.exponent[v])
-		}
-	}
-	if math.IsInf(least, 1) {
-		return terms
-	}
-	size := math.Exp2(least)
-	s.problem.EachCoefficient(s.axes, func(row, i, j int32, value float64) {
-		switch {
-		case row == model.Objective:
-		case !s.dual:
-			terms[row] = max(terms[row], math.Abs(value)*size)
-		case i == j:
-			terms[i] = max(terms[i], math.Abs(value)*size)
-		}
-	})
-	return terms
 }
 
 // raySizes are those on a ray, whose conditions are the variables of the side that it

@@ -143,6 +143,15 @@ func TestALargeConstantHidesNoSmallOne(t *testing.T) {
 	}
 }
 
+// x₁ + x₂ = 0 cannot hold with x₁ = 1, however much room the two large rows leave to x₂.
+func TestALargeConstantLendsNoSizeToARowThatMatters(t *testing.T) {
+	bound := vec{0, 1, 1}
+	p := linear(make(vec, 3), []vec{{1, 0, 0}, {1, 1, 0}, bound, bound}, vec{1, 0, 0x1p40, 0x1p40})
+	if r := checkVector(p, vec{1, 1, 0x1p40 - 1}, make(vec, 4)); r.Accepted() {
+		t.Errorf("%+v", r)
+	}
+}
+
 // Along x' = factor·x the sizes must follow the solution, and each row must still count.
 func TestSizesFollowAChain(t *testing.T) {
 	const n = 40

@@ -8,6 +8,9 @@ import (
 
 // Found says what Remove has taken as noise.
 type Found struct {
+	// WidelySpread says that numbers went although the rest are not of like sizes, so that they may have been meant.
+	WidelySpread bool
+
 	count     int
 	threshold float64
 	blocks    int // of the problem

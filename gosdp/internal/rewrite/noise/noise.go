@@ -40,7 +40,9 @@ func Remove(t *par.Team, p *model.Problem, threshold float64) (*model.Problem, F
 		loose := idle.Find(rest).Constants
 		return s.confirmedBy(t, scale.NewFit(t, rest, loose), loose)
 	}
-	return s.certainOnly(t)
+	cleaned, found := s.certainOnly(t)
+	found.WidelySpread = found.Any()
+	return cleaned, found
 }
 
 // certainOnly removes no more than the specks that are small in any units that fit the rest. So it starts
