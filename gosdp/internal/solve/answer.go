@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"math"
+
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
@@ -41,6 +43,23 @@ func (a *answer) beats(b *answer, tol float64) bool {
 		return a.report.Largest() < b.report.Largest()
 	}
 	return a.report.RoughMiss() < b.report.RoughMiss()
+}
+
+// holdToLowerBound refuses a point whose objective is well below the b'y of an earlier feasible y. On an
+// ill-conditioned problem, a later run may meet every condition to within tol and yet reach the optimum
+// of a neighbouring problem. Its point alone cannot show that, but weak duality can.
+func (d *driver) holdToLowerBound(r *verdict.Report) {
+	if r.Ray || !r.Measured() {
+		return
+	}
+	below := (d.lowerBound - max(r.Primal, r.Dual)) / (math.Abs(r.Primal) + math.Abs(r.Dual))
+	if below > nearTolerance && !r.Zero {
+		excess := below / verdict.Relative(1, d.Tol)
+		r.Excess.Objective, r.Excess.Terms = max(r.Excess.Objective, excess), max(r.Excess.Terms, excess)
+	}
+	if r.Errors[2] == 0 && r.Errors[3] == 0 && !r.Estimated {
+		d.lowerBound = max(d.lowerBound, r.Dual)
+	}
 }
 
 // noteBoundsPressedBy sets stillIdle, if an answer fails by a bound that was set aside.

@@ -4,6 +4,8 @@
 package solve
 
 import (
+	"math"
+
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite/idle"
@@ -33,7 +35,7 @@ func Solve(p *model.Problem, settings Settings) (*Outcome, error) {
 
 func solveOnce(p *model.Problem, settings Settings) (*Outcome, error) {
 	const usualIterations = 64
-	d := &driver{history: make([]Record, 0, usualIterations)}
+	d := &driver{history: make([]Record, 0, usualIterations), lowerBound: math.Inf(-1)}
 	d.timings.Enter(engine.Planning)
 	var err error
 	d.job, err = newJob(p, settings)
@@ -50,14 +52,15 @@ func solveOnce(p *model.Problem, settings Settings) (*Outcome, error) {
 // driver holds what the runs of one solve share.
 type driver struct {
 	*job
-	*frame  // of the current run
-	history []Record
-	timings engine.Timings
-	halt    Status  // the limit that ended the solve, if one did
-	notes   string  // what was tried after the first run
-	bytes   float64 // the most that a run was predicted to need
-	best    *answer
-	bestRay *answer // of those that were refused
+	*frame     // of the current run
+	history    []Record
+	timings    engine.Timings
+	halt       Status  // the limit that ended the solve, if one did
+	notes      string  // what was tried after the first run
+	bytes      float64 // the most that a run was predicted to need
+	best       *answer
+	lowerBound float64 // the best b'y of a y that was exactly feasible
+	bestRay    *answer // of those that were refused
 	// stillIdle is set once a run has pressed on a bound that its frame set aside.
 	stillIdle *idle.Bounds
 
@@ -105,6 +108,7 @@ func (d *driver) over() bool { return d.solved() || d.stillIdle != nil || d.cutS
 
 // keep takes an answer if it is the best so far, and notes whether it fails by a bound that was set aside.
 func (d *driver) keep(a *answer) {
+	d.holdToLowerBound(&a.report)
 	switch {
 	case a.report.Ray && !a.report.Accepted():
 		if a.report.Largest() <= d.Tol && (d.bestRay == nil || a.report.Miss() < d.bestRay.report.Miss()) {

@@ -14,6 +14,7 @@ import (
 	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/psd"
+	"gosdp/gosdp/internal/verdict"
 )
 
 func settings(method engine.Method) Settings {
@@ -44,7 +45,7 @@ func started(t *testing.T, p *model.Problem, s Settings) (*driver, *plan.Candida
 		t.Fatal(err)
 	}
 	t.Cleanup(j.close)
-	d := &driver{job: j}
+	d := &driver{job: j, lowerBound: math.Inf(-1)}
 	d.timings.Enter(engine.Planning)
 	d.frame = d.firstFrame()
 	c, err := d.choose()
@@ -206,5 +207,17 @@ func TestTrimmingLeavesTheRayItself(t *testing.T) {
 	}
 	if trimRay(par.Serial(), ray, 1e-14) != nil {
 		t.Error("a ray without negligible entries was trimmed")
+	}
+}
+
+func TestAnEarlierBoundRefutesALaterAnswer(t *testing.T) {
+	for value, want := range map[float64]bool{-3: false, -2.00001: true, -1.5: true} {
+		d := &driver{job: &job{Settings: settings(engine.Auto)}, lowerBound: math.Inf(-1)}
+		d.holdToLowerBound(&verdict.Report{Primal: -1, Dual: -2})
+		d.holdToLowerBound(&verdict.Report{Primal: -1, Dual: -1, Errors: [6]float64{3: 1e-3}})
+		later := verdict.Report{Primal: value, Dual: value}
+		if d.holdToLowerBound(&later); later.Accepted() != want {
+			t.Errorf("at %g: %+v", value, later)
+		}
 	}
 }

@@ -12,7 +12,7 @@ const (
 	// An objective that is this many times its error is known not to be zero.
 	clearOfZero = 1e3
 	// unitShare is the share of its terms that the unit of an objective is at least.
-	unitShare = 0.1
+	unitShare = 0.01
 	// The terms count as at most widestTerms times the least of them. So no large
 	// constant, and no variable that it leaves room for, hides what a small one contributes.
 	widestTerms = 1e4
@@ -72,7 +72,7 @@ func (o *objective) allowed(err float64) (allowed float64, zero bool) {
 	if o.size > clearOfZero*err {
 		return allowed, false
 	}
-	room := o.tol*o.unit() - o.size
+	room := tolFactor*o.tol*o.unit() - o.size
 	return max(allowed, room), room > 0
 }
 

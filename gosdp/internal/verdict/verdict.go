@@ -11,7 +11,7 @@
 //  2. Each condition holds to within 10·tol of its size.
 //  3. The gap, plus half of what the residuals could move the objective by, is within
 //     10·tol of |C•X| + |b'y|, apart from the same rounding. Or else the objective and
-//     that error together are within tol of the objective's unit: it is zero.
+//     that error together are within 10·tol of the objective's unit: it is zero.
 //
 // A ray is a certificate if it passes the second test at 1e-11, whatever tol is, and
 // its objective does not come from cancellation.
