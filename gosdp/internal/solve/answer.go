@@ -22,8 +22,7 @@ type answer struct {
 // nearTolerance is the tol that a NearOptimal result would meet.
 const nearTolerance = 1e-4
 
-// mostHidden is the multiple of tol that verdict.Report.Hidden should not exceed. The verdict
-// allows the residuals to move the objective by as much.
+// mostHidden is the multiple of tol that verdict.Report.Hidden should not exceed.
 const mostHidden = 20
 
 // within reports whether the answer would about meet a larger tolerance than the tol that it was measured at.

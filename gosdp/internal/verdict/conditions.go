@@ -12,9 +12,8 @@ import (
 // the rows and the variables are the axes of X. On the dual side the conditions are the
 // axes of S, and the variables are the entries of y.
 type conditions struct {
-	problem *model.Problem
-	axes    model.Axes
-	dual    bool
+	*graph
+	dual bool
 	// constant is |b_p|, or the magnitude of C on the diagonal of an axis.
 	constant []float64
 	// isBound marks the conditions that hold when their variables are zero. Such a constant
@@ -31,8 +30,9 @@ type slackVariable struct {
 	coefficient float64
 }
 
-func rowsOf(p *model.Problem, axes model.Axes) *conditions {
-	c := &conditions{problem: p, axes: axes, constant: make([]float64, len(p.B)), isBound: make([]bool, len(p.B))}
+func rowsOf(g *graph) *conditions {
+	p := g.problem
+	c := &conditions{graph: g, constant: make([]float64, len(p.B)), isBound: make([]bool, len(p.B))}
 	for row, b := range p.B {
 		c.constant[row] = math.Abs(b)
 	}
@@ -56,6 +56,9 @@ func (c *conditions) findSlacks(k int) {
 			uses[i] = many
 		}
 	}
+	if !slices.Contains(uses, 0) {
+		return
+	}
 	for _, e := range b.A {
 		if e.Row == e.Col && uses[e.Row] < many {
 			uses[e.Row]++
@@ -70,8 +73,9 @@ func (c *conditions) findSlacks(k int) {
 	}
 }
 
-func slackOf(p *model.Problem, axes model.Axes) *conditions {
-	c := &conditions{problem: p, axes: axes, dual: true, constant: make([]float64, axes.Count()), isBound: make([]bool, axes.Count())}
+func slackOf(g *graph) *conditions {
+	p, axes := g.problem, g.axes
+	c := &conditions{graph: g, dual: true, constant: make([]float64, axes.Count()), isBound: make([]bool, axes.Count())}
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		for _, e := range b.C {

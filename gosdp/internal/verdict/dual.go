@@ -18,11 +18,19 @@ type dualSide struct {
 
 func (c *Checker) measureDual(y []float64, weight float64) *dualSide {
 	d := &dualSide{Checker: c, weight: weight, y: y, terms: make([]float64, c.axes.Count())}
-	c.problem.EachCoefficient(c.axes, func(p, i, j int32, value float64) {
-		if i == j && p != model.Objective {
-			d.terms[i] += math.Abs(y[p] * value)
+	for k := range c.problem.Blocks {
+		b := &c.problem.Blocks[k]
+		for _, e := range b.A {
+			if e.Row == e.Col {
+				d.terms[c.axes.Of(k, e.Row)] += math.Abs(y[e.Constraint] * e.Value)
+			}
 		}
-	})
+		for _, term := range b.RankOnes {
+			for l, i := range term.Index {
+				d.terms[c.axes[k]+i] += math.Abs(y[term.Constraint]*term.Weight) * term.Value[l] * term.Value[l]
+			}
+		}
+	}
 	return d
 }
 

@@ -37,9 +37,12 @@ func (d *dualSide) testMatrix(t *par.Team, k int, l *limits, diagonal []float64,
 	if m.Matrix, m.hidden = d.testerOf(t, k, l.divisor); m.Matrix == nil {
 		return 0
 	}
-	m.Units = nil
 	m.Set(d.weight, d.y)
-	m.violation = m.Violation(t, min(leastShift*l.divisor, l.absolute/10)) + m.hidden
+	largest := d.largestTerms(k)
+	hasMargin := m.hasMarginFor(largest)
+	if m.Units, m.violation = nil, m.hidden; !hasMargin {
+		m.violation += m.Violation(t, min(leastShift*l.divisor, l.absolute/10))
+	}
 	r.Errors[3] = max(r.Errors[3], m.violation/l.divisor)
 
 	excess := m.violation / l.absolute
@@ -53,7 +56,9 @@ func (d *dualSide) testMatrix(t *par.Team, k int, l *limits, diagonal []float64,
 	if m.violation != 0 && diagonal != nil {
 		effect = m.effect(diagonal[m.first:][:m.order], room)
 	}
-	d.testRounding(k, m, l, r)
+	if !hasMargin {
+		d.testRounding(k, m, largest, l, r)
+	}
 	r.Estimated = r.Estimated || !m.Proved()
 	return effect
 }
@@ -64,6 +69,28 @@ func (d *dualSide) isZero(k int) bool {
 	return (d.weight == 0 || len(b.C) == 0) &&
 		!slices.ContainsFunc(b.A, func(e model.Entry) bool { return d.y[e.Constraint] != 0 }) &&
 		!slices.ContainsFunc(b.RankOnes, func(r model.RankOne) bool { return d.y[r.Constraint] != 0 })
+}
+
+// largestTerms returns, for each index of a block, the terms of its S_ii or the largest in its row, whichever is more.
+func (d *dualSide) largestTerms(k int) []float64 {
+	largest := slices.Clone(d.terms[d.axes[k]:d.axes[k+1]])
+	for _, e := range d.problem.Blocks[k].A {
+		term := math.Abs(d.y[e.Constraint] * e.Value)
+		if term > largest[e.Row] {
+			largest[e.Row] = term
+		}
+		if term > largest[e.Col] {
+			largest[e.Col] = term
+		}
+	}
+	return largest
+}
+
+// hasMarginFor reports whether S is definite with room for the rounding of its terms. Most are, and then no test needs more.
+func (m *matrixTest) hasMarginFor(terms []float64) bool {
+	m.Units = slices.Clone(terms)
+	dense.Scale(-epsilon, m.Units)
+	return m.Within(m.team, 1)
 }
 
 // excess bounds the least t for which S + t·diag(allowed) is semidefinite. The violation
@@ -102,13 +129,8 @@ func (m *matrixTest) effect(diagonal []float64, room float64) float64 {
 
 // testRounding refuses an S that is semidefinite only by luck. Where y is so large that the rounding
 // in forming S exceeds what the tests allow, S must have a margin for it.
-func (d *dualSide) testRounding(k int, m *matrixTest, l *limits, r *Report) {
+func (d *dualSide) testRounding(k int, m *matrixTest, largest []float64, l *limits, r *Report) {
 	b, terms := &d.problem.Blocks[k], d.terms[m.first:][:m.order]
-	largest := slices.Clone(terms)
-	for _, e := range b.A {
-		term := math.Abs(d.y[e.Constraint] * e.Value)
-		largest[e.Row], largest[e.Col] = max(largest[e.Row], term), max(largest[e.Col], term)
-	}
 	allowed, lost, isTight := make([]float64, m.order), make([]float64, m.order), false
 	for i, term := range largest {
 		enough := max(2*epsilon*term+m.violation, tiny)

@@ -11,6 +11,8 @@ import (
 const (
 	// An objective that is this many times its error is known not to be zero.
 	clearOfZero = 1e3
+	// A miss by less than narrowMiss is not measured against the terms as well.
+	narrowMiss = 10
 	// unitShare is the share of its terms that the unit of an objective is at least.
 	unitShare = 0.01
 	// The terms count as at most widestTerms times the least of them. So no large
@@ -65,7 +67,7 @@ func (o *objective) roomFor(effect float64) float64 {
 // allowed is the most that test 3 allows the error to be, and whether that is for an optimum of zero.
 func (o *objective) allowed(err float64) (allowed float64, zero bool) {
 	allowed = tolFactor * o.tol * o.size
-	if err < allowed/2 || o.problem.LargestLogDet() > 0 {
+	if err < allowed || o.problem.LargestLogDet() > 0 {
 		return allowed, false
 	}
 	allowed += o.roundingOfTerms(allowed)
@@ -78,7 +80,7 @@ func (o *objective) allowed(err float64) (allowed float64, zero bool) {
 
 // roundingOfTerms is the error that rounding explains. It is left out where it is negligible beside what is allowed anyway.
 func (o *objective) roundingOfTerms(allowed float64) float64 {
-	if o.rounding()*o.cappedTerms() < allowed/100 {
+	if o.rounding()*(o.x.costTerms+sumOfMagnitudes(o.problem.B, o.y)+o.squares) < allowed/100 {
 		return 0
 	}
 	return o.rounding() * min(o.cappedTerms(), widestTerms*o.leastTerm())
@@ -111,7 +113,7 @@ func (o *objective) test(effect float64, r *Report) {
 	}
 	r.Zero, r.Excess.Objective = zero, ratio(err, allowed)
 	r.Excess.Terms = r.Excess.Objective
-	if r.Excess.Objective > 1 {
+	if r.Excess.Objective > narrowMiss {
 		terms := o.cappedTerms()
 		if o.size <= clearOfZero*err {
 			terms = max(terms, o.leastTerm())

@@ -7,14 +7,13 @@ import (
 	"gosdp/gosdp/internal/dense"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/par"
-	"gosdp/gosdp/internal/sparse"
 )
 
 // spread equilibrates one side, by passing sizes outward from some conditions. A variable
 // gets the least size at which one of its terms is as large as a condition that has a size.
 // A condition gets the size of its largest term. And so on, a step at a time.
 //
-// Its vertices are the rows and then the axes. The exponent of a variable is the logarithm
+// The exponent of a variable is the logarithm
 // of its size, and that of a condition the negative, so that a coefficient a is balanced if
 //
 //	log₂|a| + exponent[row] + (exponent[i] + exponent[j])/2 = 0.
@@ -25,19 +24,14 @@ type spread struct {
 	exponent []float64
 	steps    []int32 // from the conditions where it began, or unreached
 	reached  []int32 // the vertices that the current step has given an exponent
+	left     int     // the vertices without one
 }
 
 const unreached = -1
 
-// term is a coefficient, with its vertices.
-type term struct {
-	row, i, j int32
-	logarithm float32
-}
-
 func newSpread(c *conditions) *spread {
 	n := len(c.problem.B) + c.axes.Count()
-	return &spread{conditions: c, exponent: slices.Repeat([]float64{math.Inf(1)}, n), steps: slices.Repeat([]int32{unreached}, n)}
+	return &spread{conditions: c, left: n, exponent: slices.Repeat([]float64{math.Inf(1)}, n), steps: slices.Repeat([]int32{unreached}, n)}
 }
 
 // condition and variable return the vertex of each.
@@ -64,15 +58,6 @@ func (s *spread) doubt(vertex int32) float64 {
 func (s *spread) mostOf(variable int) float64 {
 	v := s.variable(variable)
 	return s.exponent[v] + s.doubt(v)
-}
-
-func (s *spread) eachTerm(visit func(term)) {
-	m := int32(len(s.problem.B))
-	s.problem.EachCoefficient(s.axes, func(row, i, j int32, value float64) {
-		if row != model.Objective && value != 0 {
-			visit(term{row, m + i, m + j, dense.RoughLog2(value)})
-		}
-	})
 }
 
 // from gives a size to the conditions that have none, unless that is zero, and passes it on.
@@ -102,11 +87,11 @@ func (s *spread) splitPairs(t *par.Team) bool {
 			share(s.condition(int(i)), s.condition(int(j)), -math.Log2(constant))
 		})
 	}
-	s.eachTerm(func(e term) {
+	for _, e := range s.all() {
 		if s.has(e.row) {
 			share(e.i, e.j, -float64(e.logarithm)-s.exponent[e.row])
 		}
-	})
+	}
 	found := len(s.reached) > 0
 	s.run(t)
 	return found
@@ -116,22 +101,23 @@ func (s *spread) splitPairs(t *par.Team) bool {
 // sweep over the data. Only a longer search is worth a list of each vertex's terms.
 func (s *spread) run(t *par.Team) {
 	const sweeps = 4
-	var open *openTerms
 	for step := int32(0); len(s.reached) > 0 && !t.Stopped(); step++ {
 		frontier := s.reached
 		for _, v := range frontier {
 			s.steps[v] = step
 		}
 		s.reached = nil
+		if s.left -= len(frontier); s.left == 0 {
+			return
+		}
 		if step < sweeps {
-			s.eachTerm(s.balance)
+			for _, e := range s.all() {
+				s.balance(e)
+			}
 			continue
 		}
-		if open == nil {
-			open = s.openTerms()
-		}
 		for _, v := range frontier {
-			open.each(v, s.balance)
+			s.eachAt(v, s.balance)
 		}
 	}
 }
@@ -163,44 +149,18 @@ func (s *spread) propose(vertex int32, exponent float64) {
 	}
 }
 
-// openTerms lists, by vertex, the terms that still lacked a size.
-type openTerms struct {
-	terms           []term
-	start, byVertex []int32
-}
-
-const endsPerTerm = 3
-
-func (s *spread) openTerms() *openTerms {
-	o := new(openTerms)
-	var ends []int32
-	s.eachTerm(func(e term) {
-		if !s.has(e.row) || !s.has(e.i) || !s.has(e.j) {
-			o.terms, ends = append(o.terms, e), append(ends, e.row, e.i, e.j)
-		}
-	})
-	o.start, o.byVertex = sparse.Bucket(len(s.steps), ends)
-	return o
-}
-
-func (o *openTerms) each(vertex int32, visit func(term)) {
-	for _, end := range o.byVertex[o.start[vertex]:o.start[vertex+1]] {
-		visit(o.terms[end/endsPerTerm])
-	}
-}
-
 // largestTerms returns the logarithm of each condition's largest term, when the variables have
 // their sizes. It is infinite where that is not known.
 func (s *spread) largestTerms() []float64 {
 	share := slices.Repeat([]float64{math.Inf(-1)}, len(s.steps))
-	s.eachTerm(func(e term) {
+	for _, e := range s.all() {
 		size := float64(e.logarithm) + s.exponent[e.row] + (s.exponent[e.i]+s.exponent[e.j])/2
 		for _, v := range [endsPerTerm]int32{e.row, e.i, e.j} {
 			if size > share[v] && !math.IsInf(size, 1) {
 				share[v] = size
 			}
 		}
-	})
+	}
 	largest := make([]float64, len(s.constant))
 	for k := range largest {
 		largest[k] = math.Inf(1)

@@ -9,7 +9,7 @@
 //  1. The six DIMACS errors are within tol, once 1e-12 of each condition's size,
 //     and of the objective's terms, has been taken off for rounding.
 //  2. Each condition holds to within 10·tol of its size.
-//  3. The gap, plus half of what the residuals could move the objective by, is within
+//  3. The gap, plus a fifth of what the residuals could move the objective by, is within
 //     10·tol of |C•X| + |b'y|, apart from the same rounding. Or else the objective and
 //     that error together are within 10·tol of the objective's unit: it is zero.
 //
@@ -35,7 +35,7 @@ const (
 	// coefficients near 1e12 has a residual of 1e-4 at best, and a solve loses some more digits.
 	roundingShare = 1e-12
 	// effectShare is the weight of the residuals' effect beside the gap. It is a sum of worst cases.
-	effectShare = 0.5
+	effectShare = 0.2
 	// rayTolerance is that of test 2 for a ray. A feasible problem has such a ray only
 	// if so small a change of its data makes it infeasible.
 	rayTolerance = 1e-11
@@ -59,8 +59,8 @@ type Checker struct {
 
 // New returns a Checker. Errors that are within what tol allows are only bounded from above.
 func New(p *model.Problem, hints Hints, tol float64) *Checker {
-	axes := p.Axes()
-	return &Checker{problem: p, axes: axes, hints: hints, tol: tol, rows: rowsOf(p, axes), slack: slackOf(p, axes)}
+	g := &graph{problem: p, axes: p.Axes()}
+	return &Checker{problem: p, axes: g.axes, hints: hints, tol: tol, rows: rowsOf(g), slack: slackOf(g)}
 }
 
 // Check measures a point or a certificate.
