@@ -119,10 +119,10 @@ func (r *Report) noteSlack(block int, excess float64) {
 func vectorSlack(b *model.Block, weight float64, y []float64) []float64 {
 	sums := make([]exactSum, b.Size)
 	for _, e := range b.C {
-		sums[e.Row].add(weight, e.Value)
+		sums[e.Row].sum = weight * e.Value
 	}
 	for _, e := range b.A {
-		sums[e.Row].add(-y[e.Constraint], e.Value)
+		sums[e.Row] = sums[e.Row].plus(-y[e.Constraint], e.Value)
 	}
 	s := make([]float64, b.Size)
 	for i, sum := range sums {

@@ -35,7 +35,7 @@ func (c *Checker) measurePrimal(t *par.Team, blocks []model.Primal, weight float
 	}
 	sums := make([]exactSum, m+1) // of the objective, then of each row
 	for p, b := range c.problem.B {
-		sums[p+1].add(-weight, b)
+		sums[p+1].sum = -weight * b
 	}
 	var roots []float64
 	for k := range c.problem.Blocks {
@@ -71,12 +71,14 @@ func (x *primalSide) addBlock(t *par.Team, k int, sums []exactSum, roots []float
 	for axis := x.axes[k]; axis < x.axes[k+1] && b.Cone != model.Free && b.Cone != model.Quadratic; axis++ {
 		x.trace += x.diagonal[axis]
 	}
-	add := func(sum *exactSum, entries []model.Entry) (terms float64) {
+	add := func(total *exactSum, entries []model.Entry) (terms float64) {
+		sum := *total
 		for _, e := range entries {
 			coefficient := e.Multiplicity() * e.Value
-			sum.add(coefficient, at(e.Row, e.Col))
+			sum = sum.plus(coefficient, at(e.Row, e.Col))
 			terms += math.Abs(coefficient) * roots[e.Row] * roots[e.Col]
 		}
+		*total = sum
 		return terms
 	}
 	x.costTerms += add(&sums[0], b.C)
@@ -100,12 +102,11 @@ func (x *primalSide) addBlock(t *par.Team, k int, sums []exactSum, roots []float
 // e'Xe = 0, or at a huge point, those would else be all of the residual, or hide it.
 type exactSum struct{ sum, lost float64 }
 
-func (s *exactSum) add(a, b float64) {
+func (s exactSum) plus(a, b float64) exactSum {
 	product := float64(a * b)
 	next := s.sum + product
 	added := next - s.sum
-	s.lost += (s.sum - (next - added)) + (product - added) + math.FMA(a, b, -product)
-	s.sum = next
+	return exactSum{next, s.lost + ((s.sum - (next - added)) + (product - added) + math.FMA(a, b, -product))}
 }
 
 func (s exactSum) value() float64 { return s.sum + s.lost }
