@@ -59,8 +59,8 @@ type driver struct {
 	notes      string  // what was tried after the first run
 	bytes      float64 // the most that a run was predicted to need
 	best       *answer
-	lowerBound float64 // the best b'y of a y that was exactly feasible
 	bestRay    *answer // of those that were refused
+	lowerBound float64 // the best b'y of a y that was exactly feasible
 	// stillIdle is set once a run has pressed on a bound that its frame set aside.
 	stillIdle *idle.Bounds
 
@@ -111,7 +111,7 @@ func (d *driver) keep(a *answer) {
 	d.holdToLowerBound(&a.report)
 	switch {
 	case a.report.Ray && !a.report.Accepted():
-		if a.report.Largest() <= d.Tol && (d.bestRay == nil || a.report.Miss() < d.bestRay.report.Miss()) {
+		if 0 < a.report.Largest() && a.report.Largest() <= d.Tol && (d.bestRay == nil || a.report.Miss() < d.bestRay.report.Miss()) {
 			d.bestRay = a
 		}
 	case d.best == nil || a.beats(d.best, d.Tol):

@@ -40,7 +40,6 @@ type watch struct {
 	dualised  bool          // the run's primal is the caller's dual
 	leastMiss float64       // of the points that were refused
 	leastGap  float64
-	polished  int // the answers that stood, and were sent back for a blemish
 	fruitless int // the refusals since either fell
 }
 
@@ -91,7 +90,7 @@ func (w *watch) run(mayStartWarm bool) (reason engine.Reason, warm bool) {
 	}
 	warm = mayStartWarm && w.warm(solver, c)
 	w.checker = w.newChecker(c.Form.Hints())
-	w.leastMiss, w.leastGap, w.fruitless, w.polished = math.Inf(1), math.Inf(1), 0, 0
+	w.leastMiss, w.leastGap, w.fruitless = math.Inf(1), math.Inf(1), 0
 	earlier := len(w.history)
 	reason = solver.Run(w)
 	stoppedAtStart := w.team.Stopped() && len(w.history) == earlier && !warm
@@ -168,15 +167,15 @@ func (w *watch) judge(inner *model.Solution, onlyDefinite bool) engine.Verdict {
 	if !a.report.Ray {
 		w.countRefusal(a.report)
 	}
-	if blemish := w.blemishOf(a.report); a.report.Accepted() && blemish > 1 && w.polished < mostPolished {
-		w.polished++
+	if blemish := w.blemishOf(a.report); a.report.Accepted() && blemish > 1 {
+		w.lastIteration = min(w.lastIteration, len(w.history)+polishIterations)
 		return engine.Verdict{Excess: blemish}
 	}
 	return engine.Verdict{Accepted: a.report.Accepted() || w.stillIdle != nil, Excess: a.report.Miss()}
 }
 
-// mostPolished is how often a run is sent on from an answer that stands, but has a blemish.
-const mostPolished = 3
+// polishIterations is how far a run is sent on from its first answer that stands, but has a blemish.
+const polishIterations = 5
 
 // blemishOf measures what the verdict lets pass and a few more iterations often remove, as a multiple of what
 // is wanted. That is an error put down to rounding or, for a method whose S is not kept inside its cone, the gap that this could hide.

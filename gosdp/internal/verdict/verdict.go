@@ -3,7 +3,7 @@
 // rebuilds S, and tests the cones by factorisation.
 //
 // A condition is a row of A(X) = b, or one axis of "S lies in its cone". Each has a size,
-// which changes with its units and no others, and which the data bound: see sizes.go.
+// which follows its units and which the data limit: see sizes.go.
 // A point is optimal if it passes all of these tests:
 //
 //  1. The six DIMACS errors are within tol, once 1e-12 of each condition's size,
