@@ -45,8 +45,8 @@ func (c *Checker) measureObjective(t *par.Team, s *model.Solution, x *primalSide
 		o.size = math.Abs(x.objective+costs.primalSquares) + math.Abs(gain+costs.dualSquares) + costs.logDetSize
 		explained = math.Inf(1) // a logarithm says nothing of the size of its argument
 	}
-	o.rowSizes = &pointSizes{conditions: c.rows, team: t, terms: x.terms, values: x.diagonal, objective: explained}
-	o.slackSizes = &pointSizes{conditions: c.slack, team: t, terms: y.terms, values: s.Y, objective: explained}
+	o.rowSizes = &pointSizes{conditions: c.rows, team: t, terms: x.terms, values: x.diagonal, multipliers: s.Y, objective: explained}
+	o.slackSizes = &pointSizes{conditions: c.slack, team: t, terms: y.terms, values: s.Y, multipliers: x.diagonal, objective: explained}
 	return o
 }
 

@@ -22,9 +22,10 @@ type sizes interface {
 //     vanish. So it has at least the size that it takes from the other conditions on its variables.
 type pointSizes struct {
 	*conditions
-	team   *par.Team
-	terms  []float64 // by condition, without its constant and its slack
-	values []float64 // by variable: the diagonal of X, or y
+	team        *par.Team
+	terms       []float64 // by condition, without its constant and its slack
+	values      []float64 // by variable: the diagonal of X, or y
+	multipliers []float64 // by condition: the values of the other side
 	// objective is |C•X| + |b'y|. One that the data's sizes cannot explain shows that the solution is larger.
 	objective float64
 
@@ -59,8 +60,8 @@ func (s *pointSizes) growth(d *dataSizes) float64 {
 func (s *pointSizes) cappedTerms(k int) float64 {
 	d := s.fromData(s.team)
 	v := d.condition(k)
-	if !d.has(v) {
-		return 0
+	if !d.has(v) { // only the costs give it a size: that at which it would move the objective
+		return min(s.terms[k], widestTerms*ratio(s.objective, math.Abs(s.multipliers[k])))
 	}
 	return min(s.terms[k], d.spanOf(v)*math.Exp2(d.filled[k]+d.doubt(v)+s.growth(d)))
 }
