@@ -22,8 +22,11 @@ type answer struct {
 // nearTolerance is the tol that a NearOptimal result would meet.
 const nearTolerance = 1e-4
 
-// mostHidden is the multiple of tol that verdict.Report.Hidden should not exceed.
-const mostHidden = 20
+// largestOrHidden is the largest error, with the gap that S could hide counted as one more.
+func largestOrHidden(r verdict.Report) float64 {
+	const mostHidden = 20 // the multiple of tol that this gap should not exceed
+	return max(r.Largest(), r.Hidden/mostHidden)
+}
 
 // within reports whether the answer would about meet a larger tolerance than the tol that it was measured at.
 func (a *answer) within(larger, tol float64) bool { return a.report.RoughMiss()*tol <= larger }
@@ -35,7 +38,7 @@ func (a *answer) beats(b *answer, tol float64) bool {
 	case a.report.Accepted() != b.report.Accepted():
 		return a.report.Accepted()
 	case a.report.Accepted():
-		return max(a.report.Largest(), a.report.Hidden/mostHidden) < max(b.report.Largest(), b.report.Hidden/mostHidden)
+		return largestOrHidden(a.report) < largestOrHidden(b.report)
 	case a.within(tol, tol) && b.within(tol, tol):
 		return a.report.Miss() < b.report.Miss()
 	case a.within(nearTolerance, tol) && b.within(nearTolerance, tol):

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"gosdp/gosdp/internal/model"
-	"gosdp/gosdp/internal/par"
 	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/rewrite"
 	"gosdp/gosdp/internal/rewrite/idle"
@@ -50,11 +49,8 @@ func (j *job) frameWithout(bounds *idle.Bounds) *frame {
 	if survey.Balanced() {
 		return j.newFrame(bounds, dropped, survey.Uniform())
 	}
-	return j.newFrame(bounds, dropped, worthwhile(fitUnits(j.team, p), survey))
-}
-
-func fitUnits(t *par.Team, p *model.Problem) *scale.Units {
-	return scale.NewFit(t, p, scale.Constants{}).Units(t)
+	fit := scale.NewFit(j.team, p, scale.Constants{})
+	return j.newFrame(bounds, dropped, worthwhile(fit.Units(j.team), survey))
 }
 
 // worthwhile returns the fitted units, or uniform ones where those are about the same.

@@ -183,7 +183,7 @@ func (w *watch) blemishOf(r verdict.Report) float64 {
 	if w.candidate.Engine.NeedsInterior() {
 		return r.Largest() / w.Tol
 	}
-	return max(r.Largest(), r.Hidden/mostHidden) / w.Tol
+	return largestOrHidden(r) / w.Tol
 }
 
 // countRefusal takes a smaller gap for a gain too: on the way to an optimum far below

@@ -46,7 +46,7 @@ func (d *dualSide) testMatrix(t *par.Team, k int, l *limits, diagonal []float64,
 	r.Errors[3] = max(r.Errors[3], m.violation/l.divisor)
 
 	excess := m.violation / l.absolute
-	if excess > 1 && !r.Ray {
+	if excess > 1 {
 		excess = m.excess(func(axis int) float64 { return l.absolute + l.explained(axis, m.violation) })
 	}
 	r.Excess.Errors[3] = max(r.Excess.Errors[3], excess)

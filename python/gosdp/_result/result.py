@@ -65,7 +65,7 @@ class Result(Tabulated, Versioned):
             "dual_infeasible" (X is), "iteration_limit", "time_limit", "stopped" or
             "numerical_error".
         message: why the solve stopped and, if it fell short, what to try.
-        errors: the six DIMACS measures, on the data as they were given.
+        errors: the six DIMACS measures, on the given data less their rounding noise.
         proved: whether the cones were tested by factorisation. It is False where an S was too
             large to factor and Lanczos's method tested it, and where a stop left no time to test.
         method: the one that ran.

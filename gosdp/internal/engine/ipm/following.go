@@ -15,8 +15,8 @@ type pathFollowing struct {
 	lowest [3]float64 // the two infeasibilities and X•S, so far
 }
 
-func newPathFollowing(s *solver, g guards) *pathFollowing {
-	return &pathFollowing{solver: s, guards: g, lowest: noValues}
+func newPathFollowing(s *solver) *pathFollowing {
+	return &pathFollowing{solver: s, guards: newGuards(), lowest: noValues}
 }
 
 func (s *pathFollowing) prepare() {

@@ -166,7 +166,7 @@ func TestStallWatch(t *testing.T) {
 	// survived counts the iterations until the watch ends a run that changes in the given way.
 	survived := func(gap float64, change func(*solver, *rayErrors)) int {
 		s := &solver{tol: 1e-30, complementarity: 1, now: progress{Gap: gap, PrimalInfeasibility: gap / 2, Steps: cone.Steps{Primal: 0.5, Dual: 0.5}}}
-		s.best, s.stepper = s.now, newPathFollowing(s, newGuards())
+		s.best, s.stepper = s.now, newPathFollowing(s)
 		watch, rays := newStallWatch(), rayErrors{1, 1}
 		for k := range many {
 			if watch.stalled(s, rays) {

@@ -107,7 +107,7 @@ func newSolver(t *par.Team, p *model.Problem, cones []cone.Cone, start firstIter
 		s.weights[k] = 1 / start.S
 	}
 	s.best.Gap = math.Inf(1)
-	s.stepper = newPathFollowing(s, newGuards())
+	s.stepper = newPathFollowing(s)
 	s.reset()
 	s.save()
 	return s
