@@ -70,6 +70,7 @@ func tallKernels(o *output) {
 		w.gather()
 		w.combineRows()
 		w.dots()
+		w.sample()
 	}
 	w := &writer{output: o, suffix: "Single", prefix: "Y", lanes: 8, size: 4}
 	w.gather()

@@ -102,6 +102,23 @@ func (w *writer) dots() {
 	})
 }
 
+// sample describes tall.Sample, for four pairs at a time. The sum of pair r is in V(r).
+func (w *writer) sample() {
+	w.begin("sample", "quartets, width int, out *float64, pairs *[2]int32, u, v *float64", "")
+	w.op("MOVQ @quartets, R8; MOVQ @width, R9; IMULQ $8, R9; MOVQ @out, DI; MOVQ @pairs, R10; MOVQ @u, SI; MOVQ @v, R11; quartet:")
+	for r := range 4 {
+		w.op("MOVL %d(R10), AX; MOVL %d(R10), BX; IMULQ R9, AX; IMULQ R9, BX; MOVQ R9, CX", 8*r, 8*r+4)
+		w.op("VXORPD V%d, V%[1]d, V%[1]d; VXORPD V4, V4, V4; vector%[1]d:", r)
+		for v := range align / w.lanes {
+			w.op("VMOVUPD %d(SI)(AX*1), V12; VFMADD231PD %[1]d(R11)(BX*1), V12, V%d", w.bytes(v), r)
+			w.op("VMOVUPD %d(R11)(AX*1), V13; VFMADD231PD %[1]d(SI)(BX*1), V13, V4", w.bytes(v))
+		}
+		w.op("ADDQ $%d, AX; ADDQ $%[1]d, BX; SUBQ $%[1]d, CX; JNZ vector%d; VADDPD V4, V%[2]d, V%[2]d", 8*align, r)
+	}
+	w.totals(0)
+	w.op("VMOVUPD Y0, (DI); ADDQ $32, DI; ADDQ $32, R10; DECQ R8; JNZ quartet; VZEROUPPER; RET")
+}
+
 // weigh is the first half of tall.Relax, with g·g in X0, g·v in X4 and v·v in X8. The constants are 1, ω and
 // proximalWeight.
 func (w *writer) weigh() {

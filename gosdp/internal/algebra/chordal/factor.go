@@ -127,7 +127,7 @@ func (f *Factor) Apply(t *par.Team, batch []float64, reached []int32, lowest int
 		}
 		own, wt, separator := f.ownRows(batch, s), f.transposedW(s), f.Separator(s)
 		for k := 0; k < len(separator); {
-			run := consecutiveRun(separator[k:])
+			run := sparse.ConsecutiveRun(separator[k:])
 			rows := dense.View(batch[int(separator[k])*dense.Lanes:], run, dense.Lanes)
 			dense.Mul(t, 1, wt.Sub(k, 0, run, wt.Cols), own, 1, rows)
 			k += run
@@ -168,15 +168,6 @@ func (p *Pattern) Reach(batch []float64, reached []int32, node int32) {
 // ownRows returns the rows N of a batch.
 func (p *Pattern) ownRows(batch []float64, s int) dense.Mat {
 	return dense.View(batch[int(p.First[s])*dense.Lanes:], int(p.First[s+1]-p.First[s]), dense.Lanes)
-}
-
-// consecutiveRun counts the first indices that follow each other without a gap.
-func consecutiveRun(indices []int32) int {
-	run := 1
-	for run < len(indices) && indices[run] == indices[run-1]+1 {
-		run++
-	}
-	return run
 }
 
 // LogDet returns log det K, which is the sum over the nodes of log det G.

@@ -30,3 +30,12 @@ func Bucket(n int, keys []int32) (start, items []int32) {
 	}
 	return start[:n+1], items
 }
+
+// ConsecutiveRun counts the first indices that follow each other without a gap.
+func ConsecutiveRun(indices []int32) int {
+	run := 1
+	for run < len(indices) && indices[run] == indices[run-1]+1 {
+		run++
+	}
+	return run
+}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/order"
 	"gosdp/gosdp/internal/host/par"
 )
@@ -135,6 +136,27 @@ func requireDenseSolution(t *testing.T, seed uint64, team *par.Team, y system) {
 	}
 	if size := len(l.factor) + len(l.updates) + len(l.updateVectors); size != LDLSize(y.tree, team.Threads()) {
 		t.Fatalf("seed %d: LDLSize is not the %d floats that were allocated", seed, size)
+	}
+	if y.positive == nil {
+		requireBlockSolution(t, seed, team, y, l)
+	}
+}
+
+// requireBlockSolution checks the residual of each column of SolveBlock.
+func requireBlockSolution(t *testing.T, seed uint64, team *par.Team, y system, l *LDL) {
+	t.Helper()
+	n, width := y.tree.Size(), 3+int(seed%3)*8
+	b := dense.View(randomVector(rand.New(rand.NewPCG(seed, 2)), n*width), n, width)
+	x := dense.View(slices.Clone(b.Data), n, width)
+	l.SolveBlock(team, x)
+	for column := range width {
+		solution, want := make([]float64, n), make([]float64, n)
+		for position, i := range y.tree.Order {
+			solution[i], want[i] = x.At(position, column), b.At(position, column)
+		}
+		if !floats.EqualApprox(y.times(solution), want, 1e-10) {
+			t.Fatalf("seed %d: column %d of the block solve is wrong", seed, column)
+		}
 	}
 }
 

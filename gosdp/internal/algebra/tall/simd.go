@@ -12,6 +12,9 @@ func combineAVX512(rows, width int, out, alpha, a, beta, b *float64)
 func dotsAVX512(quartets, width int, out, a, b *float64)
 
 //go:noescape
+func sampleAVX512(quartets, width int, out *float64, pairs *[2]int32, u, v *float64)
+
+//go:noescape
 func gatherAVX2(rows, strip, width, add int, out *float64, start *int, index *int32, value, v *float64)
 
 //go:noescape
@@ -19,6 +22,9 @@ func combineAVX2(rows, width int, out, alpha, a, beta, b *float64)
 
 //go:noescape
 func dotsAVX2(quartets, width int, out, a, b *float64)
+
+//go:noescape
+func sampleAVX2(quartets, width int, out *float64, pairs *[2]int32, u, v *float64)
 
 //go:noescape
 func gatherSingle(rows, strip, width, add int, out *float32, start *int, index *int32, value, v *float32)

@@ -13,6 +13,9 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0
 TEXT ·dotsAVX512(SB), NOSPLIT, $0
 	UNDEF
 
+TEXT ·sampleAVX512(SB), NOSPLIT, $0
+	UNDEF
+
 TEXT ·gatherAVX2(SB), NOSPLIT, $0
 	UNDEF
 
@@ -20,6 +23,9 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0
 	UNDEF
 
 TEXT ·dotsAVX2(SB), NOSPLIT, $0
+	UNDEF
+
+TEXT ·sampleAVX2(SB), NOSPLIT, $0
 	UNDEF
 
 TEXT ·gatherSingle(SB), NOSPLIT, $0

@@ -53,6 +53,17 @@ func NewSparse(rows, cols int, entries func(add func(i, j int32, value float64))
 	return s
 }
 
+// Transposed returns S'.
+func (s *Sparse) Transposed() *Sparse {
+	return NewSparse(s.Cols, s.Rows(), func(add func(j, i int32, value float64)) {
+		for i := range s.Rows() {
+			for k := s.Start[i]; k < s.Start[i+1]; k++ {
+				add(s.Index[k], int32(i), s.Value[k])
+			}
+		}
+	})
+}
+
 // Rows is the number of rows.
 func (s *Sparse) Rows() int { return len(s.Start) - 1 }
 
@@ -113,6 +124,21 @@ func Dots(out, a, b []float64, width int) {
 	}
 	for i := done; i < len(out); i++ {
 		out[i] = dot(a[i*width:][:width], b[i*width:][:width])
+	}
+}
+
+// Sample sets out[k] to the entry of UV' + VU' at pairs[k]. The pairs are not checked.
+func Sample(out []float64, pairs [][2]int32, u, v []float64, width int) {
+	out = out[:len(pairs)]
+	done := assemblyRows(len(pairs))
+	if done > 0 && simd.Set == simd.AVX512 {
+		sampleAVX512(done/quartet, width, &out[0], &pairs[0], &u[0], &v[0])
+	} else if done > 0 {
+		sampleAVX2(done/quartet, width, &out[0], &pairs[0], &u[0], &v[0])
+	}
+	for k := done; k < len(pairs); k++ {
+		i, j := int(pairs[k][0])*width, int(pairs[k][1])*width
+		out[k] = dot(u[i:][:width], v[j:]) + dot(v[i:][:width], u[j:])
 	}
 }
 

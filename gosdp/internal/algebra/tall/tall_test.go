@@ -104,6 +104,36 @@ func TestDots(t *testing.T) {
 	})
 }
 
+func TestSample(t *testing.T) {
+	forShapes(t, double, func(rng *rand.Rand, rows, width int) (got, want []float64) {
+		u, v, pairs := normal(rng, 5*width), normal(rng, 5*width), make([][2]int32, rows)
+		for k := range pairs {
+			i, j := rng.IntN(5), rng.IntN(5)
+			pairs[k] = [2]int32{int32(i), int32(j)}
+			want = append(want, floats.Dot(row(u, i, width), row(v, j, width))+floats.Dot(row(v, i, width), row(u, j, width)))
+		}
+		got = normal(rng, rows)
+		Sample(got, pairs, u, v, width)
+		return got, want
+	})
+}
+
+func TestGatherRowsUndoesScatterRows(t *testing.T) {
+	forShapes(t, 0, func(rng *rand.Rand, rows, width int) (got, want []float64) {
+		want, got = normal(rng, rows*width), make([]float64, rows*width)
+		scattered, places := make([]float64, rows*width), make([]int32, rows)
+		for i, place := range rng.Perm(rows) {
+			places[i] = int32(place)
+		}
+		ScatterRows(scattered, want, places, width)
+		if !slices.Equal(row(scattered, int(places[0]), width), row(want, 0, width)) {
+			t.Fatal("the first row is not at its place")
+		}
+		GatherRows(got, scattered, places, width)
+		return got, want
+	})
+}
+
 func TestCombine(t *testing.T) {
 	forShapes(t, double, func(rng *rand.Rand, rows, width int) (got, want []float64) {
 		a, b, alpha, beta := normal(rng, rows*width), normal(rng, rows*width), normal(rng, rows), normal(rng, rows)

@@ -43,6 +43,8 @@ var (
 	Pass, PassVector = Rate{Row: 3, Entry: 0.5}, Rate{Row: 2, Entry: 0.4}
 	// Lanczos is one step of that method, and Ordering is one ordering of a graph, by rows and entries.
 	Lanczos, Ordering = Rate{Row: 4, Entry: 1}, Rate{Call: 1e5, Row: 200, Entry: 200}
+	// BlockSolve is one node of sparse.LDL.SolveBlock, by the entries of its right-hand sides and of its factor, and its flops.
+	BlockSolve = Rate{Call: 200, Row: 0.5, Entry: 1, Flop: 0.03}
 	// Assessment is V'V, V'SV and their eigenvalues, by the products in those matrices and the cube of the width.
 	Assessment = Rate{Call: 2e4, Entry: 0.1, Flop: 20}
 	// These are the least for a whole solve by another method, by the entries of a dense matrix or of a sparse

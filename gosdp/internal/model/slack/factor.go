@@ -17,8 +17,8 @@ func factorBytes(tree *sparse.Tree, threads int) float64 {
 
 // NegativeSupport tells on which indices S + shift·D fails to be definite. It returns a weight
 // from 0 to 1 for each index, which is large where the directions of negative curvature are.
-// All weights are zero if the matrix is definite. It needs the Cholesky factor of an earlier
-// test, and returns nil if there is none.
+// All weights are zero if the matrix is definite. It returns nil if S has no Cholesky factor,
+// because that is too large or S has long rank-one terms.
 //
 // The method is a modified Cholesky factorisation R'R, in which
 // each pivot that fails is raised to its diagonal entry d. If pivot j was raised, x = √d·R⁻¹e_j
@@ -27,7 +27,7 @@ func factorBytes(tree *sparse.Tree, threads int) float64 {
 func (s *Matrix) NegativeSupport(t *par.Team, shift float64) []float64 {
 	// A pivot fails if it is below this share of its diagonal entry.
 	const leastPivot = 1e-15
-	if s.panels == nil {
+	if !s.affordsFactor(t) {
 		return nil
 	}
 	l := s.prepare(t, shift)
@@ -74,20 +74,38 @@ func (s *Matrix) prepare(t *par.Team, shift float64) *sparse.LDL {
 
 // form fills the panels and the border.
 func (s *Matrix) form() {
-	if s.panels == nil {
-		s.panels = make([]float64, s.tree.Stored())
-	} else {
+	again := s.panels != nil
+	if again {
 		clear(s.panels)
+	} else {
+		s.panels = make([]float64, s.tree.Stored())
 	}
 	s.current = true
 	if s.tree.Nodes() > 1 {
-		s.border = s.eachEntry(model.LongTerm, func(i, j int32, value float64) { s.panels[s.tree.Offset(i, j)] += value })
+		s.formSparse(again)
 		return
 	}
 	// A dense factor has no fill to avoid, so the long terms are written out too.
 	position, n := s.tree.Position, s.tree.Size()
 	s.border = s.eachEntry(math.MaxInt, func(i, j int32, value float64) {
 		s.panels[int(min(position[i], position[j]))*n+int(max(position[i], position[j]))] += value
+	})
+}
+
+// formSparse is form on a tree of several nodes. Finding an entry there takes a search, so a
+// matrix that is formed again keeps the places for the next time.
+func (s *Matrix) formSparse(again bool) {
+	next := 0
+	s.border = s.eachEntry(model.LongTerm, func(i, j int32, value float64) {
+		if !again {
+			s.panels[s.tree.Offset(i, j)] += value
+			return
+		}
+		if next == len(s.offsets) {
+			s.offsets = append(s.offsets, s.tree.Offset(i, j))
+		}
+		s.panels[s.offsets[next]] += value
+		next++
 	})
 }
 

@@ -36,6 +36,7 @@ type Matrix struct {
 	// The rest is made by the first factorisation.
 	panels  []float64       // S without its border, by supernodes
 	border  []model.RankOne // the long rank-one terms, with their weights in S
+	offsets []int           // the place in panels of each entry that eachEntry gives, from the second Set on
 	current bool            // whether panels and border hold the S of the last Set
 	shift   float64
 	ldl     *sparse.LDL
@@ -93,10 +94,7 @@ func (s *Matrix) Within(t *par.Team, shift float64) bool {
 
 // test is Within without the cache.
 func (s *Matrix) test(t *par.Team, shift float64) bool {
-	if s.panels == nil && s.tree != nil && s.Fits != nil && !s.Fits(factorBytes(s.tree, t.Threads())) {
-		s.tree = nil
-	}
-	if s.tree == nil {
+	if !s.affordsFactor(t) {
 		theta, known := s.lanczos(shift, s.testSeed()).search(t, mostSteps)
 		return known && theta > 0
 	}
@@ -105,6 +103,14 @@ func (s *Matrix) test(t *par.Team, shift float64) bool {
 		return s.definiteWithBorder(t)
 	}
 	return l.Factor(t, s)
+}
+
+// affordsFactor reports whether S is factored. Before the first factorisation it asks Fits, and may give up the tree.
+func (s *Matrix) affordsFactor(t *par.Team) bool {
+	if s.panels == nil && s.tree != nil && s.Fits != nil && !s.Fits(factorBytes(s.tree, t.Threads())) {
+		s.tree = nil
+	}
+	return s.tree != nil
 }
 
 // Violation bounds how far S is from definite. It returns 0 if S is definite, and otherwise the
