@@ -25,6 +25,8 @@ RETURNED = (
     "BlockAnalysis",
     "Prediction",
     "Rounding",
+    "Poses",
+    "Completion",
     "Cut",
 )
 

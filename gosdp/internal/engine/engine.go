@@ -106,8 +106,8 @@ type Judge interface {
 // StrictJudge is a judge that can take over a run's own test of whether S is semidefinite, which saves a factorisation.
 type StrictJudge interface {
 	Judge
-	// OfferIfDefinite is Offer, but it refuses and forgets a point whose S is at all outside the cone.
-	OfferIfDefinite(*model.Solution) Verdict
+	// OfferIfDefinite is Offer, but it forgets a point whose S is not definite, after one factorisation.
+	OfferIfDefinite(*model.Solution) (_ Verdict, definite bool)
 }
 
 // Verdict is the judge's answer to an offer. The judge makes tests that the run cannot,

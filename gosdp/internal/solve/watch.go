@@ -152,15 +152,28 @@ func (w *watch) callerStops(record Record) bool {
 
 // Offer implements engine.Judge. A run that has violated a bound that was set aside is told
 // that it was accepted, which ends it, so that the driver can put the bound back.
-func (w *watch) Offer(ofRun *model.Solution) engine.Verdict { return w.judge(ofRun, false) }
+func (w *watch) Offer(ofRun *model.Solution) engine.Verdict {
+	defer w.timings.Enter(w.timings.Enter(engine.Verifying))
+	// The first point is measured in full, so that it can be returned if the run then pursues an optimum that is not attained.
+	if w.refusals.any {
+		return w.judge(w.measure(ofRun, w.checker.Screen))
+	}
+	return w.judge(w.measure(ofRun, w.checker.Check))
+}
 
 // OfferIfDefinite implements engine.StrictJudge.
-func (w *watch) OfferIfDefinite(ofRun *model.Solution) engine.Verdict { return w.judge(ofRun, true) }
-
-func (w *watch) judge(ofRun *model.Solution, onlyDefinite bool) engine.Verdict {
+func (w *watch) OfferIfDefinite(ofRun *model.Solution) (_ engine.Verdict, definite bool) {
 	defer w.timings.Enter(w.timings.Enter(engine.Verifying))
-	a := w.measure(ofRun)
-	if w.team.Stopped() || onlyDefinite && a.report.Errors[verdict.DualCone] != 0 {
+	a := w.measure(ofRun, w.checker.ScreenIfDefinite)
+	if math.IsInf(a.report.Errors[verdict.DualCone], 1) {
+		return engine.Verdict{Excess: math.Inf(1)}, false
+	}
+	return w.judge(a), true
+}
+
+// judge keeps a measured answer if it is the best, and tells the run how it fared.
+func (w *watch) judge(a *answer) engine.Verdict {
+	if w.team.Stopped() {
 		return engine.Verdict{Excess: math.Inf(1)}
 	}
 	if a.report.Measured() {
@@ -179,15 +192,11 @@ func (w *watch) judge(ofRun *model.Solution, onlyDefinite bool) engine.Verdict {
 }
 
 // measure puts a solution of the run to the verdict. The result is void if the team was stopped.
-func (w *watch) measure(ofRun *model.Solution) *answer {
+func (w *watch) measure(ofRun *model.Solution, check func(*par.Team, *model.Solution) verdict.Report) *answer {
 	inFrame := w.rewrites.Undo(w.team, ofRun)
 	a := w.answerTo(w.team, inFrame)
-	switch {
-	case w.team.Stopped():
-	case w.refusals.any:
-		a.report = w.checker.Screen(w.team, a.solution)
-	default: // measured in full, so that it can be returned if the run then pursues an optimum that is not attained
-		a.report = w.checker.Check(w.team, a.solution)
+	if !w.team.Stopped() {
+		a.report = check(w.team, a.solution)
 	}
 	if a.report.Ray && !a.report.Accepted() {
 		return w.bestTrimmed(inFrame, a)

@@ -14,6 +14,8 @@ type dualSide struct {
 	weight float64
 	y      []float64
 	terms  []float64 // by axis: Σ|y_p A_p| on its diagonal
+	// mustBeDefinite makes the violation of a matrix infinite unless it is zero.
+	mustBeDefinite bool
 }
 
 func (c *Checker) measureDual(y []float64, weight float64) *dualSide {

@@ -42,6 +42,10 @@ func (d *dualSide) testMatrix(t *par.Team, k int, l *limits, diagonal []float64,
 	m.Set(d.weight, d.y)
 	largest := d.largestTerms(k)
 	hasMargin := m.hasMarginFor(largest)
+	if !hasMargin && d.mustBeDefinite {
+		r.Errors[DualCone] = math.Inf(1)
+		return 0
+	}
 	m.Units, m.violation = nil, m.factoringError
 	if !hasMargin {
 		m.violation += m.Violation(t, min(leastShift*l.divisor, l.absolute/10))

@@ -53,19 +53,33 @@ func New(p *model.Problem, hints Hints, tol float64) *Checker {
 }
 
 // Check measures a point or a certificate.
-func (c *Checker) Check(t *par.Team, s *model.Solution) Report { return c.check(t, s, true) }
+func (c *Checker) Check(t *par.Team, s *model.Solution) Report { return c.check(t, s, fully) }
 
 // Screen is Check, but saves the factorisations of X and S where a point fails without them. Their errors are then NaN.
-func (c *Checker) Screen(t *par.Team, s *model.Solution) Report { return c.check(t, s, false) }
+func (c *Checker) Screen(t *par.Team, s *model.Solution) Report { return c.check(t, s, whilePassing) }
 
-func (c *Checker) check(t *par.Team, s *model.Solution, thorough bool) (r Report) {
+// ScreenIfDefinite is Screen, but also saves the search for the violation of an S that is not definite. That error is then infinite.
+func (c *Checker) ScreenIfDefinite(t *par.Team, s *model.Solution) Report {
+	return c.check(t, s, whileDefinite)
+}
+
+// extent is how far a check goes on with a point that fails.
+type extent uint8
+
+const (
+	fully extent = iota
+	whilePassing
+	whileDefinite
+)
+
+func (c *Checker) check(t *par.Team, s *model.Solution, extent extent) (r Report) {
 	switch s.Claim {
 	case model.PrimalInfeasible:
 		r = c.checkDualRay(t, s.Y)
 	case model.DualInfeasible:
 		r = c.checkPrimalRay(t, s.X)
 	default:
-		r = c.checkPoint(t, s, thorough)
+		r = c.checkPoint(t, s, extent)
 	}
 	if t.Stopped() {
 		r.leaveConesUnmeasured()
@@ -73,8 +87,9 @@ func (c *Checker) check(t *par.Team, s *model.Solution, thorough bool) (r Report
 	return r
 }
 
-func (c *Checker) checkPoint(t *par.Team, s *model.Solution, thorough bool) (r Report) {
+func (c *Checker) checkPoint(t *par.Team, s *model.Solution, extent extent) (r Report) {
 	x, y := c.measurePrimal(t, s.X, 1), c.measureDual(s.Y, 1)
+	y.mustBeDefinite = extent == whileDefinite
 	objective := c.measureObjective(t, s, x, y)
 	if t.Stopped() {
 		return Unmeasured()
@@ -85,7 +100,7 @@ func (c *Checker) checkPoint(t *par.Team, s *model.Solution, thorough bool) (r R
 	// The tests that need no factorisation come first. Test 3 is repeated once the violations of the cones are known.
 	x.testRows(rows, &r)
 	objective.test(x.effectOnObjective(s.Y), &r)
-	if !thorough && !r.Accepted() {
+	if extent != fully && !r.Accepted() {
 		r.leaveConesUnmeasured()
 		return r
 	}

@@ -25,11 +25,15 @@ type assessment struct {
 }
 
 func (s *solver) assess(x *point) assessment {
+	s.measureTrace(x.v)
 	a := assessment{primal: x.objective, dual: s.bound(x)}
 	a.axes = decompose(s.team, x.gram)
 	// λ_min(S) is below the least Ritz value by about the squared residual ‖SV‖² over the spectral gap.
-	a.indefiniteness = max(-s.leastRitzValue(x, a.axes), 0) + x.squaredGradient/(spectralGap*s.trace)
-	a.allowedGap = max(gapShare*s.tol*(math.Abs(a.primal)+math.Abs(a.dual)), leastRelativeShift*s.objectiveScale)
+	a.indefiniteness = x.descent / s.trace
+	if s.elimination == nil { // its rounding errors would swamp the Ritz values of the vanishing columns
+		a.indefiniteness += max(-s.leastRitzValue(x, a.axes), 0)
+	}
+	a.allowedGap = max(gapShare*s.tol*(math.Abs(a.primal)+math.Abs(a.dual)), leastRelativeShift*s.objectiveScale, x.rounding)
 	a.gap = math.Abs(a.primal - a.dual)
 	if s.side != nil {
 		shift := max(a.allowedGap/(s.trace*s.safetyFactor), a.indefiniteness)
@@ -63,8 +67,23 @@ func (s *solver) progress(a assessment) engine.Progress {
 	}
 }
 
-// dualAt returns all multipliers y of the normal form, shifted so that S gains shift·I.
+// dualAt returns all multipliers y of the normal form, changed so that S gains about shift·I, and b'y loses shift·trace.
+//
+// No multiplier reaches the diagonal of a Free row. But if C is definite, then the multipliers (1 - θ)·y give the
+// slack (1 - θ)·S + θ·C, and lose only θ·b'y. That is the dual form of the bound that such an objective puts on tr X.
 func (s *solver) dualAt(x *point, a assessment, shift float64) []float64 {
+	if !s.definiteCost || shift == 0 {
+		return s.shifted(x, a, shift)
+	}
+	y, theta := s.shifted(x, a, 0), min(shift*s.trace/math.Abs(a.dual-s.offset), 1)
+	for p := range y {
+		y[p] = min(max((1-theta)*y[p], s.form.Lower[p]), s.form.Upper[p])
+	}
+	return y
+}
+
+// shifted returns all multipliers, with those of the groups lowered by shift.
+func (s *solver) shifted(x *point, a assessment, shift float64) []float64 {
 	y := s.multipliers(x, shift)
 	for k, v := range a.vanishing {
 		y[s.side.constraints[k].number] += v

@@ -60,15 +60,16 @@ func (s *solver) Best() *model.Solution {
 	return s.solutionIn(v)
 }
 
-// offer shows the judge the best point, which must have just been set from x. A copy of the factor would
+// offer makes x, with the multipliers y, the best point, and shows it to the judge. A copy of the factor would
 // add half to the memory of the sweeps, so they give x's own factor away, and rebuild it after a refusal.
-func (s *solver) offer(judge engine.Judge, x *point) engine.Verdict {
+func (s *solver) offer(x *point, a assessment, y []float64, judge func(*model.Solution) engine.Verdict) engine.Verdict {
+	s.setBest(x, a, y)
 	sweeps, bySweeps := s.stepper.(*sweeper)
 	if !bySweeps {
-		return judge.Offer(s.Best())
+		return judge(s.Best())
 	}
 	solution := s.solutionIn(s.best.v)
-	verdict := judge.Offer(solution)
+	verdict := judge(solution)
 	if verdict.Accepted {
 		s.best.accepted = solution
 		return verdict
@@ -111,7 +112,7 @@ func gatherRows(v dense.Mat, from []int32) {
 // onPrincipalAxes rotates the best factor to its principal axes in place, and drops the negligible columns.
 func (s *solver) onPrincipalAxes(v dense.Mat) dense.Mat {
 	best, team := &s.best, par.Serial()
-	rank := max(best.axes.above(negligibleColumn*min(s.tol, best.error)*s.trace/float64(s.n)), 1)
+	rank := max(best.axes.above(negligibleColumn*min(s.tol, best.error)*s.meanSquare()), 1)
 	axes, room := best.axes.leading(team, rank), newMatrix(batchRows, v.Cols)
 	rotated := dense.View(v.Data[:s.n*rank], s.n, rank)
 	for first := 0; first < s.n; first += batchRows {

@@ -18,59 +18,77 @@ func (s *solver) certify(judge engine.Judge, x *point, a assessment) (definite, 
 	defer s.goal.Timings.Enter(s.goal.Timings.Enter(certifying))
 	s.certificates++
 	shift := (a.allowedGap - a.gap) / s.trace
-	y := s.dualAt(x, a, shift)
-	if strict, ok := judge.(engine.StrictJudge); ok && s.leaveTestToJudge {
-		s.leaveTestToJudge = false
-		s.setBest(x, a, y)
-		if s.offer(onlyDefinite{strict}, x).Accepted {
-			return true, true
+	verdict, definite := s.offerIfDefinite(judge, x, a, s.dualAt(x, a, shift), shift)
+	if !definite {
+		if y, uniform := s.withLocalShifts(x, a, shift); y != nil {
+			verdict, definite = s.offerIfDefinite(judge, x, a, y, uniform)
 		}
 	}
-	if !s.isDefinite(y, shift) {
-		y = s.withLocalShifts(x, a, shift)
-	}
-	if y == nil {
+	switch {
+	case !definite:
 		s.failures++
 		s.safetyFactor *= safetyStep
-		return false, false
-	}
-	s.setBest(x, a, y)
-	verdict := s.offer(judge, x)
-	if !verdict.Accepted {
+	case !verdict.Accepted:
 		s.tol /= verdict.Cut(largestCut)
 	}
-	return true, verdict.Accepted
+	return definite, verdict.Accepted
+}
+
+// offerIfDefinite offers x with a y that includes the given shift, if its S is definite. The
+// judge factors S anyway, so the run makes a test of its own only where that would be a different one.
+func (s *solver) offerIfDefinite(judge engine.Judge, x *point, a assessment, y []float64, shift float64) (_ engine.Verdict, definite bool) {
+	if !s.analyseSlack() {
+		return engine.Verdict{}, false
+	}
+	strict, isStrict := judge.(engine.StrictJudge)
+	if !isStrict || !s.slack.Proved() || !s.canBeDefinite() {
+		if !s.isDefinite(y, shift) {
+			return engine.Verdict{}, false
+		}
+		return s.offer(x, a, y, judge.Offer), true
+	}
+	verdict := s.offer(x, a, y, func(point *model.Solution) (verdict engine.Verdict) {
+		verdict, definite = strict.OfferIfDefinite(point)
+		return verdict
+	})
+	if verdict.Accepted || !definite { // otherwise the judge had no need of the factor
+		s.countFactorisation()
+	}
+	return verdict, definite
+}
+
+// canBeDefinite reports whether a shift makes all of S definite, by a margin that rounding leaves.
+func (s *solver) canBeDefinite() bool {
+	return (s.free.rows() == 0 || s.definiteCost) && (s.elimination == nil || len(s.elimination.loose) == 0) &&
+		(s.side == nil || !s.side.hasVanishing())
 }
 
 // withLocalShifts is a second attempt, after S has failed its test with a uniform shift.
 //
 // S can have a negative eigenvector on only a few rows, such as those of vertices with the same neighbours.
 // Descent removes it slowly, but a larger shift on just those rows costs the bound little. So part of the
-// allowed gap is spent on the groups where S is negative. The result is a y whose S is definite, or nil.
-func (s *solver) withLocalShifts(x *point, a assessment, shift float64) []float64 {
-	if !s.slack.Proved() || s.slack.FactorSeconds() > mostFactorShare*s.work {
-		return nil
+// allowed gap is spent on the groups where S is negative. It returns the new y, or nil, and the shift that all groups have.
+func (s *solver) withLocalShifts(x *point, a assessment, shift float64) (y []float64, uniform float64) {
+	if s.definiteCost || s.elimination != nil || !s.slack.Proved() || s.slack.FactorSeconds() > mostFactorShare*s.work {
+		return nil, 0
 	}
-	uniform := (1 - localShifts*localShare) * shift
+	uniform = (1 - localShifts*localShare) * shift
 	y, shifts := s.dualAt(x, a, uniform), slices.Repeat([]float64{uniform}, len(s.groups))
 	for range localShifts {
 		weights, weightedTrace := s.negativeGroups(y, uniform)
 		if weightedTrace == 0 {
-			return y
+			return y, uniform
 		}
 		local := localShare * shift * s.trace / weightedTrace
 		if !(local >= leastLocalGain*shift) {
-			return nil
+			return nil, 0
 		}
 		for k := range s.groups {
 			shifts[k] += local * weights[k]
 			s.setMultipliers(y, x, k, shifts[k])
 		}
 	}
-	if !s.isDefinite(y, uniform) {
-		return nil
-	}
-	return y
+	return y, uniform
 }
 
 // negativeGroups returns a weight from 0 to 1 for each group, which is large where S is negative, and the
@@ -92,11 +110,6 @@ func (s *solver) negativeGroups(y []float64, shift float64) (weights []float64, 
 	return weights, trace
 }
 
-// onlyDefinite is a judge that refuses a point unless its S is definite.
-type onlyDefinite struct{ engine.StrictJudge }
-
-func (j onlyDefinite) Offer(point *model.Solution) engine.Verdict { return j.OfferIfDefinite(point) }
-
 // analyseSlack orders the graph of S for factorisations, the first time that it is called.
 // It reports false if the team was stopped.
 func (s *solver) analyseSlack() bool {
@@ -105,20 +118,28 @@ func (s *solver) analyseSlack() bool {
 		if matrix == nil {
 			return false
 		}
-		matrix.Fits = func(bytes float64) bool { return s.fits(s.bytesAt(s.width) + bytes) }
-		s.slack, s.analysed = matrix, true
+		s.useSlack(matrix)
 	}
 	return true
 }
 
-// setSlack sets up the matrix S + D of the next test. y cannot shift S on the Free
-// rows, so D holds the shift there, and S itself may be indefinite by that much.
+func (s *solver) useSlack(analysed *slack.Matrix) {
+	analysed.Fits = func(bytes float64) bool { return s.fits(s.bytesAt(s.width) + bytes) }
+	s.slack, s.analysed = analysed, true
+}
+
+// setSlack sets up the matrix S + D of the next test. Unless C is definite, y cannot shift S on the Free
+// rows. Then D holds the shift there, and S itself may be indefinite by that much.
 func (s *solver) setSlack(y []float64, shift float64) {
 	allowance := make([]float64, s.n)
 	for _, g := range s.groups {
-		if g.Kind == normal.Free {
+		if g.Kind == normal.Free && !s.definiteCost {
 			allowance[g.Rows[0]] = shift
 		}
+	}
+	s.elimination.anchor(allowance)
+	if c := s.cholesky(); c != nil {
+		c.shift = 0 // the test overwrites its factor
 	}
 	s.slack.Units = allowance
 	s.slack.Set(1, y)
@@ -168,7 +189,7 @@ func (s *solver) provesInfeasible(judge engine.Judge, x *point, a assessment) bo
 		return false
 	}
 	s.nextRayBound = infeasibleRatio * gain
-	y := s.dualAt(x, a, gain/(2*s.trace))
+	y := s.shifted(x, a, gain/(2*s.trace))
 	// A ray ignores the costs of the slacks, so each finite bound on a multiplier becomes zero.
 	for p := range y {
 		if !math.IsInf(s.form.Upper[p], 1) {

@@ -17,8 +17,12 @@ func roundUp(columns int) int { return (columns + tall.Align - 1) / tall.Align *
 func (s *structure) firstWidth(tol float64) int {
 	f, groups := s.form, float64(len(s.form.Groups))
 	columns := int(2*math.Log(float64(len(f.B)+1))) + 2
-	deep := float64(s.depth) >= expanderDepth*math.Log(groups)
+	deep := s.isDeep()
 	switch {
+	case s.slack != nil: // a synchronisation with small noise has the rank of its frames
+		columns = tall.Align
+	case s.definiteCost:
+		columns = len(f.Side)/(constraintsPerUnknown*f.Block.Size) + 1
 	case deep && !s.sweepable:
 		columns = min(columns, meshColumns)
 	case !deep && s.depth > hubDepth:
@@ -45,6 +49,9 @@ func (p *problem) start(rng *rand.Rand) []float64 {
 		rows := p.batches[k].ofRows(v, p.width)
 		for i := range rows {
 			rows[i] = scale * (rng.Float64() - 0.5)
+		}
+		if p.batches[k].kind == normal.Free {
+			dense.Scale(math.Sqrt(p.freeSquare), rows)
 		}
 		// Groups in balls start on the boundary, where the sweeps expect those with a concave cost to be.
 		p.retract(p.team, &p.batches[k], rows, 0)
@@ -83,7 +90,7 @@ func (p *problem) widened(v, direction []float64, depth float64, width int, rng 
 	noise := min(noisePerRoot*math.Sqrt(depth/p.meanRowNorm()), mostNoise)
 	old := p.view(v)
 	p.setWidth(width)
-	wide, row := p.view(p.newFactor()), math.Sqrt(p.trace/float64(p.n))
+	wide, row := p.view(p.newFactor()), math.Sqrt(p.meanSquare())
 	scale := escapeStep * row / dense.MaxAbs(direction)
 	for index, i := range p.position {
 		added := wide.Row(int(i))[old.Cols:]

@@ -6,6 +6,7 @@ import (
 	"gosdp/gosdp/internal/algebra/tall"
 	"gosdp/gosdp/internal/engine/lowrank/normal"
 	"gosdp/gosdp/internal/host/rates"
+	"gosdp/gosdp/internal/model/slack"
 )
 
 // This file is the cost model: the time and the memory of a run, from counts of its work.
@@ -51,6 +52,10 @@ func (s *structure) expectedSeconds(width, threads int, tol float64) float64 {
 		unevenGroups = 2
 		// The set-up, the certificate and the verdict take as long as this many orderings.
 		orderings = 5
+		// A least trace takes about this many steps, whatever the graph, if the constraints determine a matrix of low rank.
+		recoverySteps = 400
+		// With the Cholesky preconditioner a run makes about so many factorisations and solves.
+		factoredRun, solvesPerRun = 8, 60
 	)
 	f := s.form
 	rows, entries := f.Block.Size, 2*len(f.Block.C)
@@ -60,16 +65,23 @@ func (s *structure) expectedSeconds(width, threads int, tol float64) float64 {
 			entries += sideEntries(0, 0, len(term.Index))
 		}
 	}
+	pass := passSeconds(rows, entries, width)
+	if s.slack != nil {
+		return factoredRun*s.slack.FactorSeconds() + solvesPerRun*(s.slack.SolveSeconds(width)+cgPasses*pass) +
+			orderings*seconds(rates.Ordering, rows, entries)
+	}
 	passes := min(leastSteps+stepsPerLevel*float64(s.depth), mostSteps/math.Sqrt(tol))
-	if s.sweepable {
+	switch {
+	case s.sweepable:
 		passes *= sweepPasses
-	} else {
+	case s.definiteCost:
+		passes = cgPasses * recoverySteps
+	default:
 		passes *= cgPasses * math.Sqrt(1+float64(len(f.Side))/sideScale)
 	}
 	if !s.sweepable && len(f.Side) == 0 {
 		passes *= unevenGroups
 	}
-	pass := passSeconds(rows, entries, width)
 	return passes*pass/speedup(tasksFor(pass, threads), threads) + orderings*seconds(rates.Ordering, rows, entries)
 }
 
@@ -112,5 +124,25 @@ func runBytes(f *normal.Form, width int, bySweeps bool) float64 {
 	return bytes
 }
 
-// bytesAt is runBytes for the present stepper.
-func (s *solver) bytesAt(width int) float64 { return runBytes(s.form, width, s.bySweeps()) }
+// firstBytes is the memory of a run at its start.
+func (s *structure) firstBytes(width, threads int) float64 {
+	bytes := runBytes(s.form, width, s.sweepable) + s.unconstrained.bytes(width, threads)
+	if s.slack != nil {
+		bytes += choleskyBytes(s.slack, s.form, width, threads)
+	}
+	return bytes
+}
+
+// choleskyBytes is the memory of that preconditioner. The places of the entries of S take as much as their values.
+func choleskyBytes(s *slack.Matrix, f *normal.Form, width, threads int) float64 {
+	return s.SolveBytes(width, threads) + 8*float64(2*f.Block.Size*width+len(f.Block.C)+len(f.Block.A))
+}
+
+// bytesAt is the memory of the run at another width, apart from a factor of S.
+func (s *solver) bytesAt(width int) float64 {
+	bytes := runBytes(s.form, width, s.bySweeps())
+	if s.elimination != nil {
+		bytes += s.elimination.bytes(width, s.team.Threads())
+	}
+	return bytes
+}

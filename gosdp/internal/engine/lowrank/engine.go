@@ -5,12 +5,13 @@
 //
 // Package normal finds groups of rows of V that lie on a sphere, in a ball or in an orthonormal frame.
 // Their constraints are kept exactly. The others, the side constraints, go into an augmented
-// Lagrangian (side.go). structure.go and layout.go order the rows, and problem.go holds the data in that order.
+// Lagrangian (side.go). Rows that only those hold are free (free.go), and rows that are in no constraint are
+// eliminated (eliminate.go). structure.go and layout.go order the rows, and problem.go holds the data in that order.
 //
 // A run (solver.go) repeats these steps:
 //
 //  1. A stepper makes a round of descent at a fixed width: over-relaxed sweeps where there are only
-//     spheres and balls (sweeps.go, heavyball.go), and otherwise a Riemannian trust region (trust.go).
+//     spheres and balls (sweeps.go, heavyball.go), and otherwise a Riemannian trust region (trust.go, precondition.go).
 //  2. The error is estimated, without a factorisation (assess.go).
 //  3. If it is small enough, S is tested and the point is offered to the judge (certificate.go).
 //  4. Columns that vanish are dropped, and at a saddle point new ones are added (rank.go).
@@ -24,6 +25,7 @@ import (
 	"gosdp/gosdp/internal/algebra/tall"
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/lowrank/normal"
+	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 )
 
@@ -44,16 +46,30 @@ func (Engine) NeedsInterior() bool { return false }
 type analysis struct {
 	*structure
 	refusal error
+	planned bool // planFactors has been called
 }
 
-func (e Engine) analysisOf(s *engine.Subject) analysis {
-	return engine.Analysis(s, e, func() analysis {
+func (e Engine) analysisOf(s *engine.Subject) *analysis {
+	return engine.Analysis(s, e, func() *analysis {
 		form, err := normal.New(s.Problem)
 		if err != nil || s.Team.Stopped() {
-			return analysis{refusal: err}
+			return &analysis{refusal: err}
 		}
-		return analysis{structure: newStructure(form)}
+		factorVanishing(s.Team, form)
+		return &analysis{structure: newStructure(form)}
 	})
+}
+
+// planFactors is the part of the analysis that may have to order graphs. It reports whether the method still applies.
+func (a *analysis) planFactors(t *par.Team) bool {
+	if !a.planned {
+		a.planned, a.definiteCost = true, hasDefiniteCost(t, a.form)
+		a.unconstrained, a.refusal = newUnconstrained(t, a.form)
+		if a.refusal == nil && a.needsCholesky() {
+			a.planFactor(t)
+		}
+	}
+	return a.refusal == nil && !t.Stopped()
 }
 
 // Estimate implements engine.Engine. Under Auto it declines the problems that the method seldom solves well.
@@ -72,15 +88,18 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 	if request.Method == engine.Auto && !a.reliable() {
 		return nil, nil
 	}
+	if !a.planFactors(s.Team) {
+		return nil, a.refusal
+	}
 	width := a.firstWidth(request.Tol)
-	for width > leastWidthUnderLimit && !request.Fits(runBytes(a.form, width, a.sweepable)) {
+	for width > leastWidthUnderLimit && !request.Fits(a.firstBytes(width, s.Team.Threads())) {
 		width -= tall.Align
 	}
 	return &engine.Plan{
 		Method:    Method,
 		Uncertain: true,
 		Seconds:   a.expectedSeconds(width, s.Team.Threads(), request.Tol),
-		Bytes:     runBytes(a.form, width, a.sweepable),
+		Bytes:     a.firstBytes(width, s.Team.Threads()),
 		NewSolver: func(goal engine.Goal) engine.Solver {
 			run := newSolver(s.Team, a.structure, goal, request.Fits, width)
 			if s.Team.Stopped() {
@@ -96,29 +115,34 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 func (e Engine) Favoured(s *engine.Subject) bool {
 	a := e.analysisOf(s)
 	broad := a.breadth >= ampleBreadth || a.breadth >= leastBreadth && a.depth <= mostElongation*a.breadth
-	return broad && len(a.form.Side) <= fewSideConstraints
+	return a.slack != nil || a.definiteCost || broad && a.sideTerms() <= fewSideConstraints
 }
 
-// plausibleBySize rules problems out by their sizes alone, before any analysis. Constraints that
-// fix the diagonal number about one for each row of X, and have at most a frame's row of entries for each.
+// plausibleBySize rules problems out by their sizes alone, before any analysis. Constraints that fix the
+// diagonal have at most a frame's row of entries for each row of X. Only a least trace may have more.
 func plausibleBySize(p *model.Problem) bool {
-	rows, entries, largest := 0, 0, 0
+	rows, entries, largest, leastTrace := 0, 0, 0, true
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		if b.Cone == model.PSD {
 			rows, entries, largest = rows+b.Size, entries+len(b.A), max(largest, b.Size)
+			leastTrace = leastTrace && isWeightedTrace(b)
 		}
 	}
-	return largest >= leastAutoOrder && entries <= normal.MostFrameRows*rows && rows <= mostRowsPerConstraint*len(p.B)
+	return largest >= leastAutoOrder && (leastTrace || entries <= normal.MostFrameRows*rows) && rows <= mostRowsPerConstraint*len(p.B)
 }
 
-// reliable reports whether nearly all constraints are kept exactly. The augmented Lagrangian is slow on
-// many constraints, and a Free row has no multiplier by which the certificate could shift its entry of S.
+// isWeightedTrace reports whether the C of a block is diagonal and positive.
+func isWeightedTrace(b *model.Block) bool {
+	return len(b.C) == b.Size && positiveDiagonal(b.C) == b.Size
+}
+
+// reliable reports whether the problem is of a kind that the method solves well. Either nearly all constraints are
+// kept exactly, or it asks for the least trace under many sparse constraints, which is the usual way to ask for a low rank.
 func (s *structure) reliable() bool {
-	for k := range s.form.Groups {
-		if s.form.Groups[k].Kind == normal.Free {
-			return false
-		}
+	f, free := s.form, s.count(normal.Free)
+	if free == 0 {
+		return groupsPerSideConstraint*len(f.Side) <= len(f.Groups)-s.count(normal.Unconstrained)
 	}
-	return groupsPerSideConstraint*len(s.form.Side) <= len(s.form.Groups)
+	return isWeightedTrace(&f.Block) && len(f.Side) >= leastRecoveryConstraints*free && len(f.Block.A) <= sparseConstraint*len(f.B)
 }

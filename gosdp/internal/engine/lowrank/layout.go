@@ -20,15 +20,18 @@ type layout struct {
 	batches  []batch
 	colours  []span // the batches of each colour
 	all      span   // all batches
+	// free and last hold the batches of the Free rows and of the Unconstrained ones. Those are stored last, in that order.
+	free, last span
 }
 
 // batch is a run of adjacent groups of the same colour, kind and size. It is the unit of work of the kernels.
 type batch struct {
 	kind         normal.Kind
-	size         int // the rows of one group
-	group, count int // the first group, and their number
-	row          int // the first row
-	number       int // its index in layout.batches
+	size         int  // the rows of one group
+	group, count int  // the first group, and their number
+	row          int  // the first row
+	number       int  // its index in layout.batches
+	stiefel      bool // all its groups are frames of which normal.Frame.IsStiefel holds
 }
 
 func (b *batch) rows() int { return b.count * b.size }
@@ -72,7 +75,10 @@ func newLayout(s *structure) *layout {
 		for k, visit := range members {
 			members[k] = visits[visit]
 		}
-		sortByShape(f.Groups, graph, members)
+		sortByShape(f.Groups, members)
+		if s.slack == nil {
+			sortByDegree(f.Groups, graph, members)
+		}
 		for k, g := range members {
 			l.place(&f.Groups[g], k == 0)
 			visitAt = append(visitAt, visitOf[g])
@@ -86,7 +92,13 @@ func newLayout(s *structure) *layout {
 	for c := range colours {
 		l.colours = append(l.colours, span{batches: l.batches[firstBatch[c]:firstBatch[c+1]]})
 	}
+	l.free, l.last = l.spanOf(normal.Free), l.spanOf(normal.Unconstrained)
 	return l
+}
+
+// spanOf returns the batches of a kind.
+func (l *layout) spanOf(kind normal.Kind) span {
+	return span{batches: slices.DeleteFunc(slices.Clone(l.batches), func(b batch) bool { return b.kind != kind })}
 }
 
 // place appends a group to the layout, in the last batch if it fits there.
@@ -98,10 +110,12 @@ func (l *layout) place(g *normal.Group, newColour bool) {
 		row = last.row + last.rows()
 	}
 	if newColour || last.kind != g.Kind || last.size != len(g.Rows) || last.rows()+last.size > batchRows {
-		next := batch{kind: g.Kind, size: len(g.Rows), group: len(l.groups), row: row, number: len(l.batches)}
+		next := batch{kind: g.Kind, size: len(g.Rows), group: len(l.groups), row: row, number: len(l.batches), stiefel: true}
 		l.batches = append(l.batches, next)
 	}
-	l.batches[len(l.batches)-1].count++
+	last = &l.batches[len(l.batches)-1]
+	last.count++
+	last.stiefel = last.stiefel && g.Frame != nil && g.Frame.IsStiefel()
 	l.groups = append(l.groups, g)
 	for k, i := range g.Rows {
 		l.position[i] = int32(row + k)
@@ -126,19 +140,25 @@ func colourGreedily(g order.Graph, visits, byVisit []int32) (colours int) {
 	return colours
 }
 
-// sortByShape brings groups of the same kind and size together. Within short stretches it also sorts
-// them by degree, so that the processor can predict the length of the loop over each row of C.
-func sortByShape(groups []normal.Group, graph order.Graph, members []int32) {
-	const stretch = 256
-	byShape := func(a, b int32) int {
-		return cmp.Or(cmp.Compare(groups[a].Kind, groups[b].Kind), cmp.Compare(len(groups[a].Rows), len(groups[b].Rows)))
-	}
+func compareShapes(a, b *normal.Group) int {
+	return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(len(a.Rows), len(b.Rows)))
+}
+
+// sortByShape brings groups of the same kind and size together.
+func sortByShape(groups []normal.Group, members []int32) {
+	byShape := func(a, b int32) int { return compareShapes(&groups[a], &groups[b]) }
 	if !slices.IsSortedFunc(members, byShape) {
 		slices.SortStableFunc(members, byShape)
 	}
+}
+
+// sortByDegree sorts short stretches of groups of one shape by their degree, so
+// that the processor can predict the length of the loop over each row of C.
+func sortByDegree(groups []normal.Group, graph order.Graph, members []int32) {
+	const stretch = 256
 	var keys [stretch]int64
 	for part := range slices.Chunk(members, stretch) {
-		if byShape(part[0], part[len(part)-1]) != 0 {
+		if compareShapes(&groups[part[0]], &groups[part[len(part)-1]]) != 0 {
 			continue
 		}
 		for k, g := range part {
@@ -168,6 +188,13 @@ func (s *span) divide(threads int, seconds func(*batch) float64) {
 		done += 2 * half
 	}
 	s.cuts = append(s.cuts, len(s.batches))
+}
+
+func (s *span) rows() (rows int) {
+	for k := range s.batches {
+		rows += s.batches[k].rows()
+	}
+	return rows
 }
 
 func (s *span) tasks() int { return len(s.cuts) - 1 }

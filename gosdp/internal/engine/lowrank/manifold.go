@@ -16,7 +16,7 @@ import (
 // findMultipliers sets each group's Λ so that g - ΛV is tangent, for the Euclidean gradient g.
 // The constraint of a ball is active if descent moves the group outwards, and half a
 // gradient step would reach the boundary. Otherwise its multiplier is zero.
-func (p *problem) findMultipliers(x *point, b *batch, g []float64) {
+func (p *problem) findMultipliers(t *par.Team, x *point, b *batch, g []float64) {
 	v, lambda, activeWeight := b.ofRows(x.v, p.width), b.ofGroups(x.lambda), b.ofGroups(x.activeWeight)
 	switch b.kind {
 	case normal.Sphere:
@@ -34,9 +34,7 @@ func (p *problem) findMultipliers(x *point, b *batch, g []float64) {
 			}
 		}
 	case normal.Orthonormal:
-		for k := range b.count {
-			p.normalPart(p.frameMultiplier(x, b.group+k), b, k, g, v)
-		}
+		p.normalParts(t, p.frameMultipliers(x, b), b, g, v)
 	}
 }
 
@@ -45,26 +43,66 @@ func (p *problem) frameMultiplier(x *point, group int) []float64 {
 	return x.frames[p.frameAt[group]:p.frameAt[group+1]]
 }
 
-// groupRows returns the rows of the k-th group of a batch.
-func (p *problem) groupRows(b *batch, k int, rows []float64) dense.Mat {
-	return dense.View(rows[k*b.size*p.width:], b.size, p.width)
+// frameMultipliers returns those of a batch, one after another.
+func (p *problem) frameMultipliers(x *point, b *batch) []float64 {
+	return x.frames[p.frameAt[b.group]:p.frameAt[b.group+b.count]]
 }
 
-// normalPart sets Λ = Π(Z_G V_G')/level for the k-th frame of a batch.
-func (p *problem) normalPart(lambda []float64, b *batch, k int, z, v []float64) {
-	var room [normal.MostFrameRows * normal.MostFrameRows]float64
-	frame, d := p.groups[b.group+k].Frame, b.size
-	zG, vG, products := p.groupRows(b, k, z), p.groupRows(b, k, v), room[:d*d]
-	for i := range d {
-		for j := range d {
-			products[i*d+j] = dense.Dot(zG.Row(i), vG.Row(j)) / frame.Level
+// A frame is too small for a matrix product of its own. So the next two functions treat the frames of a batch as one
+// block-diagonal matrix, and take it by diagonals: one call of a kernel pairs each row i with row i + offset.
+
+// diagonal returns the rows of a batch that have a partner at an offset.
+func (b *batch) diagonal(offset int) (first, end int) {
+	return max(-offset, 0), b.rows() - max(offset, 0)
+}
+
+// normalParts sets Λ = Π(Z_G V_G')/level for each frame of a batch.
+func (p *problem) normalParts(t *par.Team, lambdas []float64, b *batch, z, v []float64) {
+	arena, d := t.Scratch(), b.size
+	defer arena.Release(arena.Mark())
+	products, dots := arena.Take(b.rows()*d), arena.Take(b.rows())
+	for offset := 1 - d; offset < d; offset++ {
+		first, end := b.diagonal(offset)
+		tall.Dots(dots[first:end], z[first*p.width:], v[(first+offset)*p.width:], p.width)
+		for within := first; within < min(d, d-offset); within++ {
+			for i := within; i < end; i += d {
+				products[i*d+within+offset] = dots[i]
+			}
 		}
 	}
-	frame.Project(lambda, products)
+	for k, g := range p.groups[b.group:][:b.count] {
+		lambda, product := lambdas[k*d*d:][:d*d], products[k*d*d:][:d*d]
+		if !b.stiefel {
+			g.Frame.Project(lambda, product)
+			dense.Scale(1/g.Frame.Level, lambda)
+			continue
+		}
+		for i := range d {
+			for j := range d {
+				lambda[i*d+j] = (product[i*d+j] + product[j*d+i]) / 2
+			}
+		}
+	}
+}
+
+// addFrameProducts adds alpha·M_G·U_G to Z_G for each frame of a batch, where matrices holds the M_G.
+func (p *problem) addFrameProducts(b *batch, z []float64, alpha float64, matrices, u []float64) {
+	d := b.size
+	for offset := 1 - d; offset < d; offset++ {
+		var weights [batchRows]float64
+		first, end := b.diagonal(offset)
+		for within := first; within < min(d, d-offset); within++ {
+			for i := within; i < end; i += d {
+				weights[i] = alpha * matrices[i*d+within+offset]
+			}
+		}
+		rows := z[first*p.width:]
+		tall.Combine(rows, weights[first:end], u[(first+offset)*p.width:], p.ones, rows, p.width)
+	}
 }
 
 // subtractMultipliers sets z = z - Λu.
-func (p *problem) subtractMultipliers(t *par.Team, x *point, b *batch, z, u []float64) {
+func (p *problem) subtractMultipliers(x *point, b *batch, z, u []float64) {
 	switch b.kind {
 	case normal.Sphere, normal.Ball:
 		var room [batchRows]float64
@@ -74,10 +112,7 @@ func (p *problem) subtractMultipliers(t *par.Team, x *point, b *batch, z, u []fl
 		}
 		tall.Combine(z, weights, u, p.ones, z, b.size*p.width)
 	case normal.Orthonormal:
-		for k := range b.count {
-			lambda := dense.View(p.frameMultiplier(x, b.group+k), b.size, b.size)
-			dense.Mul(t, -1, lambda, p.groupRows(b, k, u), 1, p.groupRows(b, k, z))
-		}
+		p.addFrameProducts(b, z, -1, p.frameMultipliers(x, b), u)
 	}
 }
 
@@ -96,11 +131,11 @@ func (p *problem) project(t *par.Team, x *point, b *batch, z []float64) {
 	case normal.Orthonormal:
 		arena := t.Scratch()
 		defer arena.Release(arena.Mark())
-		lambda := dense.Temp(t, b.size, b.size)
-		for k := range b.count {
-			p.normalPart(lambda.Data, b, k, z, v)
-			dense.Mul(t, -1, lambda, p.groupRows(b, k, v), 1, p.groupRows(b, k, z))
-		}
+		lambdas := arena.Take(b.rows() * b.size)
+		p.normalParts(t, lambdas, b, z, v)
+		p.addFrameProducts(b, z, -1, lambdas, v)
+	case normal.Unconstrained:
+		clear(z)
 	}
 }
 
@@ -122,14 +157,16 @@ func (p *problem) retract(t *par.Team, b *batch, v []float64, outer float64) {
 	case normal.Orthonormal:
 		arena := t.Scratch()
 		defer arena.Release(arena.Mark())
-		gram, inverseRoot := dense.Temp(t, b.size, b.size), dense.Temp(t, b.size, b.size)
-		old := dense.Temp(t, b.size, p.width)
-		for k := range b.count {
-			p.normalPart(gram.Data, b, k, v, v)
-			normal.Roots(t, gram, inverseRoot)
-			old.Copy(p.groupRows(b, k, v))
-			dense.Mul(t, 1, inverseRoot, old, 0, p.groupRows(b, k, v))
+		grams, inverseRoots := dense.Temp(t, b.rows(), b.size), dense.Temp(t, b.rows(), b.size)
+		p.normalParts(t, grams.Data, b, v, v)
+		for i := 0; i < b.rows(); i += b.size {
+			square := func(m dense.Mat) dense.Mat { return dense.View(m.Data[i*b.size:], b.size, b.size) }
+			normal.Roots(t, square(grams), square(inverseRoots))
 		}
+		old := arena.Take(len(v))
+		copy(old, v)
+		clear(v)
+		p.addFrameProducts(b, v, 1, inverseRoots.Data, old)
 	}
 }
 

@@ -3,6 +3,7 @@ package lowrank
 import (
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/tall"
+	"gosdp/gosdp/internal/engine/lowrank/normal"
 	"gosdp/gosdp/internal/host/par"
 )
 
@@ -18,12 +19,16 @@ type point struct {
 	activeWeight []float64
 	frames       []float64 // the Λ of each frame
 	side         sidePoint
-	// gram is V'V, and projected is V'SV.
+	// gram is V'V on the kept rows, and projected is V'SV.
 	gram, projected dense.Mat
 
 	objective, merit float64
 	// squaredGradient is Σ_i ‖(S·V)_i‖²/rowNorm_i. It has the units of the objective.
 	squaredGradient float64
+	// descent estimates how much further the merit can fall. It is the squared gradient in the norm of the inverse Hessian.
+	descent float64
+	// rounding is the typical error of the objective that comes from the unconstrained rows.
+	rounding float64
 }
 
 // newPoint takes ownership of a factor. It does not evaluate it.
@@ -38,7 +43,7 @@ func (p *problem) newPoint(v []float64) *point {
 	return x
 }
 
-// evaluate computes all fields of a point from its factor.
+// evaluate completes the factor of a point on the unconstrained rows, and computes all other fields from it.
 func (p *problem) evaluate(x *point) {
 	type args struct {
 		*problem
@@ -46,6 +51,8 @@ func (p *problem) evaluate(x *point) {
 		// shares has a row for each part of the loop, with its contribution to the two Gram matrices.
 		shares dense.Mat
 	}
+	p.elimination.complete(x.v)
+	x.rounding = p.elimination.rounding(x.v)
 	if p.side != nil {
 		p.side.evaluate(&x.side, x.v)
 	}
@@ -68,13 +75,17 @@ func (p *problem) evaluate(x *point) {
 	cost, squaredGradient := p.totals()
 	x.objective = cost + p.offset + x.side.slackCost
 	x.merit = cost + p.offset + x.side.merit
-	x.squaredGradient = squaredGradient
+	x.squaredGradient, x.descent = squaredGradient, squaredGradient/spectralGap
 	p.countPasses(evaluationPasses)
 }
 
 // evaluateBatch finds a batch's multipliers and gradient. It adds the batch's part
 // of V'V to the first half of grams, and its part of V'SV to the second.
 func (p *problem) evaluateBatch(t *par.Team, x *point, b *batch, grams []float64) {
+	if b.kind == normal.Unconstrained {
+		p.sums[b.number] = [2]float64{}
+		return
+	}
 	t = t.Alone()
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
@@ -84,8 +95,8 @@ func (p *problem) evaluateBatch(t *par.Team, x *point, b *batch, grams []float64
 	if p.side != nil {
 		p.side.addGradient(&x.side, b, g.Data, x.v)
 	}
-	p.findMultipliers(x, b, g.Data)
-	p.subtractMultipliers(t, x, b, g.Data, v.Data)
+	p.findMultipliers(t, x, b, g.Data)
+	p.subtractMultipliers(x, b, g.Data, v.Data)
 	p.sums[b.number] = [2]float64{cost, p.scaledSquares(b, g.Data)}
 	dense.MulT(t, 1, v, v, 1, dense.View(grams, p.width, p.width))
 	dense.MulT(t, 1, v, g, 1, dense.View(grams[p.width*p.width:], p.width, p.width))

@@ -23,12 +23,20 @@ type problem struct {
 	diagonal []float64    // the diagonal of C, less the cost of the slack in a ball
 	offset   float64
 	side     *side // nil if there are no side constraints
+	// elimination is nil if every row is in a constraint. The rows before its first are the kept ones.
+	elimination *elimination
+	kept        int
 
 	// rowNorm is the absolute sum of each row of C. It estimates the curvature of the
 	// objective in that row of V, and serves as the diagonal preconditioner.
 	rowNorm []float64
-	// trace is the largest possible tr X = ‖V‖².
-	trace float64
+	// trace is the largest possible ‖V‖² on the kept rows. A Free row counts as freeSquare.
+	// boundedTrace is the part of the other rows.
+	trace, boundedTrace float64
+	// freeSquare is the mean squared norm of a Free row: first a guess, and then that at the last assessment.
+	freeSquare float64
+	// definiteCost says that there are Free rows, and that C is positive definite.
+	definiteCost bool
 	// frameAt is where the Λ of each group starts in a point's frames.
 	frameAt []int
 
@@ -43,7 +51,7 @@ type problem struct {
 // newProblem returns nil if the team was stopped.
 func newProblem(t *par.Team, s *structure) *problem {
 	f := s.form
-	p := &problem{team: t, form: f, layout: newLayout(s), n: f.Block.Size, offset: f.Offset}
+	p := &problem{team: t, form: f, layout: newLayout(s), n: f.Block.Size, offset: f.Offset, definiteCost: s.definiteCost, freeSquare: 1}
 	if t.Stopped() {
 		return nil
 	}
@@ -78,9 +86,19 @@ func newProblem(t *par.Team, s *structure) *problem {
 			p.frameAt[k+1] += len(g.Rows) * len(g.Rows)
 		}
 	}
+	p.boundedTrace = p.trace - float64(p.free.rows())
 	p.ones = slices.Repeat([]float64{1}, longest)
+	p.kept = p.n
+	if s.unconstrained != nil {
+		p.elimination = newElimination(p, s.unconstrained)
+		if p.elimination == nil {
+			return nil
+		}
+		p.kept = p.elimination.first
+	}
 	p.measureRowNorms()
 	if len(f.Side) > 0 {
+		p.setFreeSquare(guessFreeSquare(f))
 		p.side = newSide(p)
 	}
 	return p
@@ -110,11 +128,14 @@ func (p *problem) measureRowNorms() {
 	}
 }
 
-func (p *problem) meanRowNorm() float64 { return dense.Sum(p.rowNorm) / float64(p.n) }
+func (p *problem) meanRowNorm() float64 { return dense.Sum(p.rowNorm[:p.kept]) / float64(p.kept) }
+
+// meanSquare is the mean squared norm of a kept row of V.
+func (p *problem) meanSquare() float64 { return p.trace / float64(p.kept) }
 
 // meanRowSum is about the mean of Σ_j |C_ij|, with the whole diagonal included.
 func (p *problem) meanRowSum() float64 {
-	return p.meanRowNorm() + dense.SumAbs(p.diagonal)/float64(p.n)
+	return p.meanRowNorm() + dense.SumAbs(p.diagonal[:p.kept])/float64(p.kept)
 }
 
 // setWidth sets the number of columns, and divides the work among the threads for it.
@@ -124,18 +145,24 @@ func (p *problem) setWidth(width int) {
 		return passSeconds(b.rows(), p.coupling.Start[b.row+b.rows()]-p.coupling.Start[b.row], width)
 	}
 	p.all.divide(p.team.Threads(), seconds)
+	if e := p.elimination; e != nil {
+		p.last.divide(p.team.Threads(), seconds)
+		e.solveSeconds = e.matrix.SolveSeconds(width)
+	}
 	for c := range p.colours {
 		p.colours[c].divide(p.team.Threads(), seconds)
 	}
 }
 
 // countPasses adds the time of some passes over the data to the work.
-func (p *problem) countPasses(passes float64) {
+func (p *problem) countPasses(passes float64) { p.work += passes * p.passSeconds() }
+
+func (p *problem) passSeconds() float64 {
 	entries := len(p.coupling.Index)
 	if p.side != nil {
-		entries += sideEntries(len(p.side.pairs), len(p.side.entries), len(p.side.vectors.Index))
+		entries += sideEntries(len(p.side.pairs), len(p.side.byConstraint.Index), len(p.side.vectors.Index))
 	}
-	p.work += passes * passSeconds(p.n, entries, p.width)
+	return passSeconds(p.n, entries, p.width)
 }
 
 // newFactor returns a zero n×width matrix.

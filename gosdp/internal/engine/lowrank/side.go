@@ -7,8 +7,6 @@ import (
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/tall"
-	"gosdp/gosdp/internal/host/par"
-	"gosdp/gosdp/internal/model"
 )
 
 // side is the augmented Lagrangian of the side constraints. A constraint with the residual
@@ -22,21 +20,16 @@ import (
 // by the linear constraint w = V'a = 0, which has a vector estimate μ and adds 2μ·w + ρ‖w‖².
 type side struct {
 	*problem
+	*sideMaps
 	constraints []sideConstraint
-	pairs       [][2]int32 // the distinct places (i, j) at which side constraints have entries
-	entries     []sideEntry
 	terms       []sideTerm
-	// pattern has those places in both triangles. pairAt gives the pair of each of its entries.
-	pattern *tall.Sparse
-	pairAt  []int32
-	// vectors has the a of each rank-one term as a row, and vectorsT is its transpose.
-	vectors, vectorsT *tall.Sparse
-	mu                dense.Mat // the μ of each term, as a row
+	mu          dense.Mat // the μ of each term, as a row
 
 	penalty float64 // the factor that all ρ have in common
+	// settledPenalty is its value when V last had a column to spare.
+	settledPenalty float64
 	// derivative holds the result of differentiate.
 	derivative sidePoint
-	products   []float64 // workspace, with a number for each pair
 }
 
 type sideConstraint struct {
@@ -51,12 +44,6 @@ type sideConstraint struct {
 	size float64
 }
 
-// sideEntry is an entry of a side constraint's matrix.
-type sideEntry struct {
-	constraint, pair int32
-	value            float64
-}
-
 // sideTerm is a rank-one term weight·aa' of a side constraint. Its sensitivity is that of V'a.
 type sideTerm struct {
 	constraint          int32
@@ -66,7 +53,9 @@ type sideTerm struct {
 // sidePoint is the state of the side constraints at one factor.
 type sidePoint struct {
 	residual, z []float64
-	matrix      tall.Sparse // -Σ z_p A_p, without the rank-one terms
+	// slope is the derivative of z by half the residual: -2ρ, or zero where z is clipped.
+	slope  []float64
+	matrix tall.Sparse // -Σ z_p A_p, without the rank-one terms
 	// For each rank-one term, w has the row V'a, and termGradient the row g for which the term adds a·g' to S·V.
 	w, termGradient dense.Mat
 	// merit is the sum of the augmented Lagrangian terms, and slackCost the cost of the eliminated slacks.
@@ -77,33 +66,20 @@ type sidePoint struct {
 }
 
 func newSide(p *problem) *side {
-	s := &side{problem: p, penalty: 1}
-	pairOf := func(e model.Entry) [2]int32 { return [2]int32{p.position[e.Row], p.position[e.Col]} }
-	byRows := func(a, b [2]int32) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) }
-	var terms []model.RankOne
-	for _, part := range p.form.Side {
-		terms = append(terms, part.RankOnes...)
-		for _, e := range part.Entries {
-			s.pairs = append(s.pairs, pairOf(e))
-		}
-	}
-	slices.SortFunc(s.pairs, byRows)
-	s.pairs = slices.Compact(s.pairs)
+	s := &side{problem: p, sideMaps: newSideMaps(p)}
+	s.penalty = min(1, constraintsAtFullPenalty*float64(p.n)/float64(len(p.form.Side)))
+	s.settledPenalty = s.penalty
+	s.constraints = make([]sideConstraint, 0, len(p.form.Side))
 	for k, part := range p.form.Side {
 		f, number := p.form, part.Constraint
 		c := sideConstraint{number: number, vanishes: f.Vanishes(part), b: f.B[number]}
 		c.lower, c.upper = f.Lower[number], f.Upper[number]
 		c.y = c.bounded(0)
 		s.constraints = append(s.constraints, c)
-		for _, e := range part.Entries {
-			pair, _ := slices.BinarySearchFunc(s.pairs, pairOf(e), byRows)
-			s.entries = append(s.entries, sideEntry{int32(k), int32(pair), e.Value})
-		}
 		for _, term := range part.RankOnes {
 			s.terms = append(s.terms, sideTerm{constraint: int32(k), weight: term.Weight})
 		}
 	}
-	s.buildMatrices(terms)
 	s.measureSensitivities()
 	return s
 }
@@ -116,51 +92,24 @@ func (s *side) hasVanishing() bool {
 // bounded clips a multiplier to its bounds.
 func (c *sideConstraint) bounded(y float64) float64 { return min(max(y, c.lower), c.upper) }
 
-// buildMatrices sets pattern, pairAt, vectors and vectorsT.
-func (s *side) buildMatrices(terms []model.RankOne) {
-	s.pattern = tall.NewSparse(s.n, s.n, func(add func(i, j int32, value float64)) {
-		for k, pair := range s.pairs {
-			add(pair[0], pair[1], float64(k))
-			if pair[0] != pair[1] {
-				add(pair[1], pair[0], float64(k))
-			}
-		}
-	})
-	for _, k := range s.pattern.Value {
-		s.pairAt = append(s.pairAt, int32(k))
-	}
-	s.products = make([]float64, len(s.pairs))
-	eachEntry := func(add func(term, i int32, value float64)) {
-		for k, term := range terms {
-			for l, i := range term.Index {
-				add(int32(k), s.position[i], term.Value[l])
-			}
-		}
-	}
-	s.vectors = tall.NewSparse(len(terms), s.n, eachEntry)
-	s.vectorsT = tall.NewSparse(s.n, len(terms), func(add func(i, term int32, value float64)) {
-		eachEntry(func(term, i int32, value float64) { add(i, term, value) })
-	})
-}
-
 // measureSensitivities sets the sensitivities and the sizes. A typical V divides each group's trace evenly among its rows.
 func (s *side) measureSensitivities() {
 	typical := make([]float64, s.n) // ‖v_i‖²
 	for _, g := range s.groups {
 		for _, i := range g.Rows {
-			typical[s.position[i]] = g.Trace() / float64(len(g.Rows))
+			typical[s.position[i]] = s.groupTrace(g) / float64(len(g.Rows))
 		}
 	}
 	least := leastPenaltyRowNorm * s.meanRowNorm()
 	rowNorm := func(i int32) float64 { return max(s.rowNorm[i], least) }
-	for _, e := range s.entries {
-		i, j := s.pairs[e.pair][0], s.pairs[e.pair][1]
-		c := &s.constraints[e.constraint]
-		c.size += math.Abs(e.value) * math.Sqrt(typical[i]*typical[j])
-		c.sensitivity += e.value * e.value * typical[j] / rowNorm(i)
-		if i != j {
-			c.sensitivity += e.value * e.value * typical[i] / rowNorm(j)
-		}
+	for i := range int32(s.n) {
+		s.eachEntry(i, func(j, constraint int32, value float64) {
+			c := &s.constraints[constraint]
+			if i <= j {
+				c.size += math.Abs(value) * math.Sqrt(typical[i]*typical[j])
+			}
+			c.sensitivity += value * value * typical[j] / rowNorm(i)
+		})
 	}
 	for k := range s.terms {
 		term := &s.terms[k]
@@ -182,8 +131,8 @@ func (s *side) measureSensitivities() {
 
 func (s *side) newPoint() sidePoint {
 	m := len(s.constraints)
-	x := sidePoint{residual: make([]float64, m), z: make([]float64, m), matrix: *s.pattern}
-	x.matrix.Value = make([]float64, len(s.pairAt))
+	x := sidePoint{residual: make([]float64, m), z: make([]float64, m), slope: make([]float64, m), matrix: *s.pattern}
+	x.matrix.Value = make([]float64, len(s.pattern.Index))
 	x.w, x.termGradient = s.newTermMatrix(), s.newTermMatrix()
 	return x
 }
@@ -195,25 +144,7 @@ func (s *side) newTermMatrix() dense.Mat {
 
 // applyConstraints sets out_p = A_p•(UV' + VU')/2. uTerms and vTerms hold U'a and V'a for the rank-one terms.
 func (s *side) applyConstraints(out, u, v []float64, uTerms, vTerms dense.Mat) {
-	const pairsPerTask = 1024
-	type args struct {
-		*side
-		u, v dense.Mat
-	}
-	tasks := (len(s.pairs) + pairsPerTask - 1) / pairsPerTask
-	par.For(s.team, tasks, args{s, s.view(u), s.view(v)}, func(a args, _ *par.Team, task int) {
-		for k := task * pairsPerTask; k < min((task+1)*pairsPerTask, len(a.pairs)); k++ {
-			i, j := int(a.pairs[k][0]), int(a.pairs[k][1])
-			a.products[k] = dense.Dot(a.u.Row(i), a.v.Row(j))
-			if i != j {
-				a.products[k] += dense.Dot(a.u.Row(j), a.v.Row(i))
-			}
-		}
-	})
-	clear(out)
-	for _, e := range s.entries {
-		out[e.constraint] += e.value * s.products[e.pair]
-	}
+	s.sample(s.team, out, u, v, s.width)
 	for k, term := range s.terms {
 		out[term.constraint] += term.weight * dense.Dot(uTerms.Row(k), vTerms.Row(k))
 	}
@@ -221,13 +152,8 @@ func (s *side) applyConstraints(out, u, v []float64, uTerms, vTerms dense.Mat) {
 
 // formMatrix sets x.matrix = -Σ z_p A_p, for the z of x.
 func (s *side) formMatrix(x *sidePoint) {
-	clear(s.products)
-	for _, e := range s.entries {
-		s.products[e.pair] -= x.z[e.constraint] * e.value
-	}
-	for place, pair := range s.pairAt {
-		x.matrix.Value[place] = s.products[pair]
-	}
+	clear(x.matrix.Value)
+	s.byPlace.AddMulVector(s.team, x.matrix.Value, nil, -1, x.z)
 }
 
 // evaluate computes all fields of x at the factor v.
@@ -235,13 +161,17 @@ func (s *side) evaluate(x *sidePoint, v []float64) {
 	s.vectors.Mul(x.w.Data, 0, v, s.width)
 	s.applyConstraints(x.residual, v, v, x.w, x.w)
 	x.merit, x.slackCost, x.squaredUpdate = 0, 0, 0
-	for k, c := range s.constraints {
+	for k := range s.constraints {
+		c := &s.constraints[k]
 		r, rho := x.residual[k]-c.b, s.penalty/c.sensitivity
-		x.residual[k], x.z[k] = r, 0
+		x.residual[k], x.z[k], x.slope[k] = r, 0, 0
 		if c.vanishes {
 			continue
 		}
 		x.z[k] = c.bounded(c.y - rho*r)
+		if c.lower < x.z[k] && x.z[k] < c.upper {
+			x.slope[k] = -2 * rho
+		}
 		step := x.z[k] - c.y
 		x.merit -= x.z[k]*r + step*step/(2*rho)
 		x.squaredUpdate += step * step * c.sensitivity
@@ -283,12 +213,8 @@ func (s *side) differentiate(x *point, u []float64) {
 	d, at := &s.derivative, &x.side
 	s.vectors.Mul(d.w.Data, 0, u, s.width)
 	s.applyConstraints(d.z, u, x.v, d.w, at.w)
-	for k, c := range s.constraints {
-		if c.lower < at.z[k] && at.z[k] < c.upper && !c.vanishes {
-			d.z[k] *= -2 * s.penalty / c.sensitivity
-		} else {
-			d.z[k] = 0
-		}
+	for k, slope := range at.slope {
+		d.z[k] *= slope
 	}
 	for k, term := range s.terms {
 		c := term.constraint
@@ -314,15 +240,19 @@ func (s *side) addCurvature(rows []float64, x *point) {
 		_, values := x.side.matrix.Row(i)
 		rows[i] += dense.SumAbs(values)
 	}
-	v := s.view(x.v)
-	for _, e := range s.entries {
-		c, z := &s.constraints[e.constraint], x.side.z[e.constraint]
-		if c.lower < z && z < c.upper {
-			weight := penaltyCurvature * e.value * e.value * s.penalty / c.sensitivity
-			i, j := int(s.pairs[e.pair][0]), int(s.pairs[e.pair][1])
-			rows[i] += weight * dense.Dot(v.Row(j), v.Row(j))
-			rows[j] += weight * dense.Dot(v.Row(i), v.Row(i))
-		}
+	arena := s.team.Scratch()
+	defer arena.Release(arena.Mark())
+	squares := arena.Take(s.n)
+	tall.Dots(squares, x.v, x.v, s.width)
+	for i := range int32(s.n) {
+		sum := 0.0
+		s.eachEntry(i, func(j, constraint int32, value float64) {
+			if i == j {
+				value *= math.Sqrt2
+			}
+			sum -= x.side.slope[constraint] / 2 * value * value * squares[j]
+		})
+		rows[i] += penaltyCurvature * sum
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gosdp/gosdp/internal/algebra/tall"
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model/slack"
@@ -50,9 +51,9 @@ type solver struct {
 
 	// warmFactor is the factor of a warm start, until Run takes it.
 	warmFactor []float64
-	// leaveTestToJudge skips the run's own next test of S, since the judge makes one anyway.
-	leaveTestToJudge bool
 
+	// mayTryCholesky says that the problem suits that preconditioner, and that the run has not had it yet.
+	mayTryCholesky bool
 	// hasWidened is set once columns have been added, and searchedAt is the work at the last search for a saddle.
 	hasWidened bool
 	searchedAt float64
@@ -76,6 +77,11 @@ func newSolver(t *par.Team, shape *structure, goal engine.Goal, fits func(float6
 	} else {
 		s.stepper = newTrustRegion(s.problem)
 	}
+	s.mayTryCholesky = shape.suitsCholesky() && shape.slack == nil
+	if shape.slack != nil {
+		s.useSlack(shape.slack)
+		s.stepper.(*trustRegion).useCholesky(shape.slack, goal.Timings)
+	}
 	if s.side != nil {
 		s.side.mu = s.side.newTermMatrix()
 	}
@@ -94,6 +100,9 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 	s.warmFactor = nil
 	if v == nil {
 		v = s.start(s.rng)
+		if c := s.cholesky(); c != nil && c.factor(make([]float64, len(s.form.B)), 0) {
+			c.smooth(v)
+		}
 	}
 	if s.team.Stopped() {
 		return engine.Halted
@@ -155,10 +164,34 @@ func (s *solver) bySweeps() bool {
 	return is
 }
 
+// cholesky returns the preconditioner of that kind, or nil if the stepper has none.
+func (s *solver) cholesky() *cholesky {
+	if r, is := s.stepper.(*trustRegion); is {
+		return r.cholesky
+	}
+	return nil
+}
+
+// adaptTrustRegion tells the trust region which error lags. It also changes to the
+// Cholesky preconditioner, once a step with Jacobi's takes far longer than one with that would.
+func (s *solver) adaptTrustRegion(r *trustRegion, a assessment) {
+	r.feasibilityLags = s.excess(a, 0) > a.indefiniteness*s.trace/a.allowedGap
+	slow := r.products >= manyProducts && s.width == tall.Align
+	if !s.mayTryCholesky || !slow || !s.analyseSlack() || !s.slack.Proved() {
+		return
+	}
+	byJacobi := float64(r.products) * cgPasses * s.passSeconds()
+	if byJacobi > leastCholeskyGain*(s.slack.FactorSeconds()+choleskyProducts*s.slack.SolveSeconds(s.width)) {
+		s.mayTryCholesky = false
+		r.useCholesky(s.slack, s.goal.Timings)
+	}
+}
+
 // adaptStepper tunes the sweeps, or replaces them by the trust region once they make no more progress.
 func (s *solver) adaptStepper(x *point, a assessment) *point {
 	sweeps, bySweeps := s.stepper.(*sweeper)
 	if !bySweeps {
+		s.adaptTrustRegion(s.stepper.(*trustRegion), a)
 		return x
 	}
 	if sweeps.exhausted(a.indefiniteness) && s.fits(runBytes(s.form, s.width, false)) {

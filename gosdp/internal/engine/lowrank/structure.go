@@ -1,19 +1,28 @@
 package lowrank
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/algebra/order"
 	"gosdp/gosdp/internal/engine/lowrank/normal"
+	"gosdp/gosdp/internal/host/par"
+	"gosdp/gosdp/internal/model/slack"
 )
 
 // structure is the normal form and the shape of its graph. The estimate finds it, and the run reuses it.
 type structure struct {
 	form      *normal.Form
 	sweepable bool
+	// unconstrained is nil if every row is in a constraint.
+	unconstrained *unconstrained
+	definiteCost  bool // see hasDefiniteCost
+	// slack is S, analysed, if a run is to use its factor from the first step on. Otherwise it is nil.
+	slack *slack.Matrix
 	// graph has a vertex for each group, and an edge where C couples two groups.
 	graph order.Graph
-	// visits lists the groups in breadth-first order, so that neighbours are near each other.
+	// visits lists the groups so that neighbours are near each other: in breadth-first order, or in that of the factor of slack.
 	visits []int32
 	// depth is the most levels of that search in one component, and breadth the most groups in one level.
 	depth, breadth int
@@ -53,6 +62,52 @@ func (s *structure) search() {
 		}
 	}
 	s.visits = queue
+}
+
+// isDeep tells a mesh or a chain from an expander.
+func (s *structure) isDeep() bool {
+	return float64(s.depth) >= expanderDepth*math.Log(float64(len(s.form.Groups)))
+}
+
+// count returns the number of groups of a kind.
+func (s *structure) count(kind normal.Kind) (groups int) {
+	for k := range s.form.Groups {
+		if s.form.Groups[k].Kind == kind {
+			groups++
+		}
+	}
+	return groups
+}
+
+// suitsCholesky reports whether S resembles the Hessian enough to precondition it. Each side constraint adds an
+// eigenvalue that S lacks. And for a cut, many of the lowest eigenvectors of S are far from the tangent space.
+func (s *structure) suitsCholesky() bool {
+	return !s.sweepable && s.count(normal.Free) == 0 && s.sideTerms() <= fewSideConstraints
+}
+
+// sideTerms counts the side constraints, and each of several rank-one terms as one.
+func (s *structure) sideTerms() (terms int) {
+	for _, part := range s.form.Side {
+		terms += max(len(part.RankOnes), 1)
+	}
+	return terms
+}
+
+// needsCholesky reports whether that preconditioner pays from the first step on. It does for a pose
+// graph, whose Schur complement has no useful diagonal, and for other synchronisations along a mesh or a chain.
+func (s *structure) needsCholesky() bool {
+	return s.suitsCholesky() && (s.unconstrained != nil || s.isDeep() && s.count(normal.Orthonormal) == len(s.form.Groups))
+}
+
+// planFactor analyses S. If that can be factored, it sets slack, and puts the groups in the order of the factor.
+func (s *structure) planFactor(t *par.Team) {
+	matrix := slack.New(t, &s.form.Block, nil)
+	if matrix == nil || !matrix.Proved() {
+		return
+	}
+	s.slack = matrix
+	position := func(group int32) int32 { return matrix.Position()[s.form.Groups[group].Rows[0]] }
+	slices.SortFunc(s.visits, func(a, b int32) int { return cmp.Compare(position(a), position(b)) })
 }
 
 // sweepable reports whether the sweeps apply. They need the best value of each group in closed form.

@@ -1,25 +1,36 @@
 package lowrank
 
 import (
+	"cmp"
 	"math"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/tall"
+	"gosdp/gosdp/internal/engine"
+	"gosdp/gosdp/internal/engine/lowrank/normal"
 	"gosdp/gosdp/internal/host/par"
+	"gosdp/gosdp/internal/model/slack"
 )
 
 // trustRegion is the Riemannian trust-region method on the merit. With G and H for half its gradient
 // and Hessian, each step U minimises the model 2G•U + U•H[U] by the truncated conjugate gradients of
-// Steihaug and Toint. The preconditioner has one number for each group, and also defines the norm of the region.
+// Steihaug and Toint. The preconditioner also defines the norm of the region.
 type trustRegion struct {
 	*problem
-	radius float64
+	radius float64 // zero until the first step, if the preconditioner is cholesky
 	trial  *point
 	// The vectors of conjugate gradients: step is U, residual is G + H[U], and product is H[direction].
 	step, residual, direction, product []float64
-	inverseNorm                        []float64 // the inverse of the preconditioner, by group
+	// jacobi is the preconditioner, unless cholesky is set and has a factor.
+	jacobi   *jacobi
+	cholesky *cholesky
+	// products counts the Hessian products of the last step.
+	products int
 	// lastViolation is the violation of the side constraints when their estimates were last updated.
 	lastViolation float64
+	// feasibilityLags says that the residuals were the largest error at the last assessment. A higher
+	// penalty lowers them at the cost of the other errors, so it grows only then.
+	feasibilityLags bool
 	// innerTol is the ratio of squaredGradient to squaredUpdate at which the next update is due.
 	innerTol float64
 }
@@ -27,19 +38,15 @@ type trustRegion struct {
 func newTrustRegion(p *problem) *trustRegion {
 	return &trustRegion{
 		problem:       p,
-		inverseNorm:   make([]float64, len(p.groups)),
+		jacobi:        newJacobi(p),
 		lastViolation: math.Inf(1),
 		innerTol:      firstInnerTol,
 	}
 }
 
-// longestRadius is the radius at which every group can move by about its own length.
-func (r *trustRegion) longestRadius() float64 {
-	total := 0.0
-	for k, g := range r.groups {
-		total += g.Trace() / r.inverseNorm[k]
-	}
-	return math.Sqrt(total)
+// useCholesky makes a factor of S the preconditioner.
+func (r *trustRegion) useCholesky(s *slack.Matrix, timings *engine.Timings) {
+	r.cholesky, r.radius = newCholesky(r.problem, s, timings), 0
 }
 
 // resume implements stepper.
@@ -52,8 +59,11 @@ func (r *trustRegion) resume(v []float64) *point {
 	x := r.newPoint(v)
 	x.gradient, r.trial.gradient = r.newFactor(), r.newFactor()
 	r.evaluate(x)
-	r.precondition(x)
-	r.radius = max(r.radius, firstRadius*r.longestRadius())
+	r.jacobi.update(x)
+	r.radius = max(r.radius, firstRadius*r.jacobi.longestRadius())
+	if r.cholesky != nil {
+		r.radius = 0
+	}
 	return x
 }
 
@@ -65,14 +75,17 @@ func (r *trustRegion) advance(x *point) *point {
 	if r.side != nil {
 		r.updateMultipliers(x)
 	}
-	r.precondition(x)
-	predicted, length := r.minimiseModel(x)
-	forBatches(r.team, &r.all, cgPass{trustRegion: r, x: x}, cgPass.takeStep)
-	r.evaluate(r.trial)
-	longest := r.longestRadius()
+	m := r.precondition(x)
+	predicted, length := r.minimiseModel(x, m, r.radius, mostProducts)
+	r.radius = cmp.Or(r.radius, length)
+	r.moveTrial(x, m)
+	longest := r.jacobi.longestRadius()
 	// Near the optimum both decreases are rounding noise. Adding its size to each takes their ratio to one.
 	const noise = 1e-14
-	floor := noise * (math.Abs(x.merit) + longest*longest)
+	floor := noise*(math.Abs(x.merit)+longest*longest) + x.rounding
+	if m == r.cholesky {
+		r.correctTrial(x.merit + floor - growRatio*(predicted+floor))
+	}
 	ratio := (x.merit - r.trial.merit + floor) / (predicted + floor)
 	switch {
 	case !(ratio >= shrinkRatio):
@@ -84,6 +97,34 @@ func (r *trustRegion) advance(x *point) *point {
 		x, r.trial = r.trial, x
 	}
 	return x
+}
+
+// moveTrial sets the trial point to the retraction of the step from x, and evaluates it.
+func (r *trustRegion) moveTrial(x *point, m preconditioner) {
+	forBatches(r.team, &r.all, cgPass{trustRegion: r, x: x}, cgPass.takeStep)
+	r.evaluate(r.trial)
+	if m == r.cholesky { // it is close enough to the Hessian to give a better estimate
+		copy(r.residual, r.trial.gradient)
+		r.trial.descent = r.preconditionResidual(cgPass{trustRegion: r, x: r.trial, m: m})
+	}
+}
+
+// correctTrial takes short steps from the trial point, while that may bring its merit down to a goal.
+//
+// Where some couplings are far stiffer than others, the retraction of a long step strains
+// them. That error is easy to remove, and would otherwise keep the region small.
+func (r *trustRegion) correctTrial(goal float64) {
+	for range mostCorrections {
+		before := r.trial.merit
+		if !(before > goal && r.trial.descent > (before-goal)/2) {
+			return
+		}
+		r.minimiseModel(r.trial, r.cholesky, math.Sqrt(min(r.trial.descent, 2*(before-goal))), correctionProducts)
+		r.moveTrial(r.trial, r.cholesky)
+		if !(r.trial.merit < before) {
+			return
+		}
+	}
 }
 
 // updateMultipliers takes the outer step of the augmented Lagrangian method. It waits until the gradient
@@ -98,47 +139,56 @@ func (r *trustRegion) updateMultipliers(x *point) {
 	if violation > violationRose*r.lastViolation {
 		r.innerTol = max(r.innerTol/2, leastInnerTol)
 	}
-	if violation > violationFell*r.lastViolation {
+	if violation > violationFell*r.lastViolation && r.feasibilityLags {
 		s.penalty = min(penaltyGrowth*s.penalty, mostPenalty)
 	}
 	r.lastViolation = violation
 	r.evaluate(x)
 }
 
-// precondition sets inverseNorm from the mean curvature of each group's rows.
-func (r *trustRegion) precondition(x *point) {
-	rows := r.trial.gradient[:r.n] // as workspace
-	copy(rows, r.rowNorm)
-	if r.side != nil {
-		r.side.addCurvature(rows, x)
-	}
-	for _, b := range r.batches {
-		for k := range b.count {
-			r.inverseNorm[b.group+k] = float64(b.size) / dense.Sum(rows[b.row+k*b.size:][:b.size])
+// precondition returns the preconditioner for a step from x.
+func (r *trustRegion) precondition(x *point) preconditioner {
+	if r.cholesky != nil {
+		r.cholesky.update(x)
+		if r.cholesky.shift > 0 {
+			return r.cholesky
 		}
+		r.cholesky = nil
 	}
+	r.jacobi.update(x)
+	return r.jacobi
+}
+
+// preconditionResidual applies the preconditioner, and returns the residual times the result.
+func (r *trustRegion) preconditionResidual(c cgPass) float64 {
+	forBatches(r.team, &r.all, c, func(c cgPass, _ *par.Team, b *batch) { c.m.load(b, c.residual) })
+	return c.m.solve(c.x, r.residual)
 }
 
 // cgPass holds the arguments of the parallel loops of conjugate gradients.
 type cgPass struct {
 	*trustRegion
 	x           *point
+	m           preconditioner
 	alpha, beta float64
 }
 
-// minimiseModel sets the step, and returns the model's decrease and the step's length.
-func (r *trustRegion) minimiseModel(x *point) (decrease, length float64) {
-	c := cgPass{trustRegion: r, x: x}
+// minimiseModel sets the step, and returns the model's decrease and the step's length. A
+// radius of zero stands for the length of the preconditioned gradient.
+func (r *trustRegion) minimiseModel(x *point, m preconditioner, radius float64, mostProducts int) (decrease, length float64) {
+	c := cgPass{trustRegion: r, x: x, m: m}
 	clear(r.step)
 	clear(r.direction)
 	copy(r.residual, x.gradient)
-	forBatches(r.team, &r.all, c, cgPass.residualNorm)
-	rz, _ := r.totals() // the residual times the preconditioned residual
+	rz := r.preconditionResidual(c)
+	radius = cmp.Or(radius, math.Sqrt(rz))
 	enough := residualShare * rz
 	// These are U•U, U•P and P•P in the norm of the region, for the direction P. Recurrences keep them up to date.
 	uu, up, pp := 0.0, 0.0, rz
-	for k := 0; k < mostProducts && rz > enough && !r.team.Stopped(); k++ {
+	for r.products = 0; r.products < mostProducts && rz > enough && !r.team.Stopped(); {
+		r.products++
 		forBatches(r.team, &r.all, c, cgPass.updateDirection)
+		r.elimination.complete(r.direction)
 		if r.side != nil {
 			r.side.differentiate(x, r.direction)
 		}
@@ -146,16 +196,16 @@ func (r *trustRegion) minimiseModel(x *point) (decrease, length float64) {
 		r.countPasses(cgPasses)
 		curvature, _ := r.totals()
 		c.alpha = rz / curvature
-		if !(curvature > 0) || uu+c.alpha*(2*up+c.alpha*pp) >= r.radius*r.radius {
+		if !(curvature > 0) || uu+c.alpha*(2*up+c.alpha*pp) >= radius*radius {
 			// The curvature is not positive, or the step would leave the region. So it ends on the boundary.
-			toBoundary := (math.Sqrt(up*up+pp*(r.radius*r.radius-uu)) - up) / pp
+			toBoundary := (math.Sqrt(up*up+pp*(radius*radius-uu)) - up) / pp
 			dense.Combine(r.team, r.step, 1, r.step, toBoundary, r.direction)
-			return decrease + toBoundary*(2*rz-toBoundary*curvature), r.radius
+			return decrease + toBoundary*(2*rz-toBoundary*curvature), radius
 		}
 		decrease += c.alpha * rz
 		uu += c.alpha * (2*up + c.alpha*pp)
 		forBatches(r.team, &r.all, c, cgPass.updateStep)
-		next, _ := r.totals()
+		next := m.solve(x, r.residual)
 		c.beta, rz = next/rz, next
 		up = c.beta * (up + c.alpha*pp)
 		pp = rz + c.beta*c.beta*pp
@@ -164,40 +214,31 @@ func (r *trustRegion) minimiseModel(x *point) (decrease, length float64) {
 }
 
 // updateDirection sets P = βP - (the preconditioned residual).
-func (c cgPass) updateDirection(_ *par.Team, b *batch) {
-	var weights, betas [batchRows]float64
-	for k, inverseNorm := range b.ofGroups(c.inverseNorm) {
-		weights[k], betas[k] = -inverseNorm, c.beta
-	}
-	direction := b.ofRows(c.direction, c.width)
-	tall.Combine(direction, weights[:b.count], b.ofRows(c.residual, c.width), betas[:], direction, b.size*c.width)
+func (c cgPass) updateDirection(t *par.Team, b *batch) {
+	c.m.turn(t, b, c.direction, c.residual, c.beta)
 }
 
 // multiplyByHessian sets H[P], the tangent part of S·P plus the penalties' terms, and sums P•H[P].
 func (c cgPass) multiplyByHessian(t *par.Team, b *batch) {
+	if b.kind == normal.Unconstrained {
+		c.sums[b.number][0] = 0
+		return
+	}
 	direction, product := b.ofRows(c.direction, c.width), b.ofRows(c.product, c.width)
 	c.multiply(b, product, c.direction)
 	if c.side != nil {
 		c.side.addHessian(c.x, b, product, c.direction)
 	}
-	c.subtractMultipliers(t, c.x, b, product, direction)
+	c.subtractMultipliers(c.x, b, product, direction)
 	c.project(t, c.x, b, product)
 	c.sums[b.number][0] = dense.Dot(direction, product)
 }
 
-// updateStep adds αP to the step, updates the residual, and sums its norm.
-func (c cgPass) updateStep(t *par.Team, b *batch) {
+// updateStep adds αP to the step, updates the residual, and gives that to the preconditioner.
+func (c cgPass) updateStep(_ *par.Team, b *batch) {
 	dense.Axpy(c.alpha, b.ofRows(c.direction, c.width), b.ofRows(c.step, c.width))
 	dense.Axpy(c.alpha, b.ofRows(c.product, c.width), b.ofRows(c.residual, c.width))
-	c.residualNorm(t, b)
-}
-
-// residualNorm sums the residual times the preconditioned residual.
-func (c cgPass) residualNorm(_ *par.Team, b *batch) {
-	var room [batchRows]float64
-	squares, residual := room[:b.count], b.ofRows(c.residual, c.width)
-	tall.Dots(squares, residual, residual, b.size*c.width)
-	c.sums[b.number][0] = dense.Dot(squares, b.ofGroups(c.inverseNorm))
+	c.m.load(b, c.residual)
 }
 
 // takeStep sets the trial factor to the retraction of V + U. A group whose

@@ -10,9 +10,13 @@ const (
 	// Below this order an interior-point method takes some milliseconds, and is more reliable.
 	leastAutoOrder = 200
 	// A problem with more rows than this for each constraint is unlikely to fix its diagonal.
-	mostRowsPerConstraint = 4
+	// It is generous, since a pose graph may have many landmarks, whose rows are in no constraint.
+	mostRowsPerConstraint = 32
 	// The augmented Lagrangian is slow on many constraints, so there must be this many groups for each.
 	groupsPerSideConstraint = 4
+	// A least trace is taken for the recovery of a matrix of low rank if it has this many constraints for each row,
+	// with at most sparseConstraint entries on average. With fewer constraints an interior-point method is quick.
+	leastRecoveryConstraints, sparseConstraint = 3, 8
 	// With at most this many side constraints, the time of a run is predictable enough to start it at once.
 	fewSideConstraints = 4
 	// A graph whose breadth-first levels are all narrower than leastBreadth has small cliques, and suits
@@ -84,6 +88,8 @@ const (
 	columnsForTol = 1.1
 	// On a mesh the trust region takes many costly steps, and partitions and synchronisations have low rank.
 	meshColumns = 2 * tall.Align
+	// A matrix of rank r has about n·r unknowns. To recover it by its least trace takes some times as many constraints.
+	constraintsPerUnknown = 4
 	// Columns beyond this many are a guess, and are given up if they would exceed the memory limit.
 	leastWidthUnderLimit = 32
 )
@@ -97,6 +103,9 @@ const (
 	// Until V has converged, S is about as negative outside its columns as on them. So only
 	// an eigenvalue this many times more negative than the estimate shows a saddle point.
 	saddleRatio = 10
+	// If the penalty has grown by starvedPenalty while all columns were in use, they are too few.
+	// An eigenvalue of starvedDepth times the estimate then gives the direction of a new one.
+	starvedPenalty, starvedDepth = 2, 0.01
 	// A search for such an eigenvalue takes this share of the descent's work, and at least leastSearchSteps.
 	searchShare, leastSearchSteps = 0.1, 30
 	// The step along its eigenvector changes no row by more than this share of a mean row's norm.
@@ -144,8 +153,28 @@ const (
 	nearBoundary = 0.9
 )
 
+// The Cholesky preconditioner.
+const (
+	// Its shift, relative to the row norms of C, grows by shiftGrowth until S + σD is definite. The least is
+	// what rounding needs. The most is far beyond any multiplier of the groups, and shows that S cannot be factored.
+	leastPreconditionerShift, shiftGrowth, mostPreconditionerShift = 1e-12, 8, 100
+	// S lacks the penalty of a side constraint, and this shift keeps M from being far softer than the Hessian there.
+	leastShiftWithPenalty = 1e-4
+	// The factor is renewed once the steps have taken this many times as long as a factorisation.
+	renewalSpacing = 4
+	// After so many steps of inverse iteration a start has stopped improving.
+	startIterations = 6
+	// A trial point is corrected at most mostCorrections times, each with at most correctionProducts products.
+	mostCorrections, correctionProducts = 3, 6
+	// Jacobi's preconditioner is replaced after a step of manyProducts products or more, if that took
+	// leastCholeskyGain times as long as a factorisation and the solves of choleskyProducts products.
+	manyProducts, leastCholeskyGain, choleskyProducts = 40, 3, 6
+)
+
 // The augmented Lagrangian.
 const (
+	// The curvatures of a row's penalties add up. So with more constraints than this for each row, the first penalty is less than one.
+	constraintsAtFullPenalty = 4
 	// The multipliers are updated once the squared gradient is below a share of the squared change that the
 	// update makes to it. The share starts at firstInnerTol, and can be halved down to leastInnerTol.
 	firstInnerTol, leastInnerTol = 0.1, 1e-3

@@ -3,12 +3,10 @@ package lowrank
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/order"
 	"gosdp/gosdp/internal/engine"
-	"gosdp/gosdp/internal/engine/lowrank/normal"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/model/psd"
 )
@@ -69,10 +67,6 @@ func (s *solver) Warm(start engine.Start) bool {
 	if start.State.Has(tunings) {
 		s.restoreTuning(start.State[tuningArray])
 	}
-	// A warm run already has the rank that it needs, so its first test of S seldom fails.
-	// Where the shift reaches every row of S, that test is the same as the judge's.
-	isFree := func(g *normal.Group) bool { return g.Kind == normal.Free }
-	s.leaveTestToJudge = s.side == nil && !slices.ContainsFunc(s.groups, isFree)
 	return true
 }
 
@@ -220,7 +214,7 @@ func (s *solver) withSpareColumns(v dense.Mat) []float64 {
 	s.setWidth(width)
 	wide := s.view(s.newFactor())
 	dense.Mul(s.team, 1, v, axes, 0, wide.Sub(0, 0, s.n, kept))
-	noise := warmNoise * math.Sqrt(s.trace/float64(s.n))
+	noise := warmNoise * math.Sqrt(s.meanSquare())
 	for i := range s.n {
 		row := wide.Row(i)
 		for k := min(inUse, width-1); k < width; k++ {

@@ -35,6 +35,8 @@ const (
 	Orthonormal
 	// Free is a single row on which there are only side constraints.
 	Free
+	// Unconstrained is a single row that is in no constraint at all.
+	Unconstrained
 )
 
 // Group is a set G of rows of V, with the constraints that the method keeps exactly on them.
@@ -45,10 +47,14 @@ type Group struct {
 	Kind       Kind
 }
 
-// Trace is the largest possible ‖V_G‖², the group's part of tr X. A Free row has no such bound, and counts as one.
+// Trace is the largest possible ‖V_G‖², the group's part of tr X. A Free row has no such bound, and counts as
+// one. An Unconstrained row only follows the others, and does not count.
 func (g *Group) Trace() float64 {
-	if g.Kind == Orthonormal {
+	switch g.Kind {
+	case Orthonormal:
 		return g.Frame.Level * float64(len(g.Rows))
+	case Unconstrained:
+		return 0
 	}
 	return 1
 }

@@ -58,17 +58,11 @@ func newFrame(rows []int32, constraints []int32, parts []model.Part) *Frame {
 	return frame
 }
 
+// IsStiefel reports whether the constraints say V_G V_G' = I, so that Π only takes the symmetric part.
+func (f *Frame) IsStiefel() bool { return len(f.basis) == f.order*(f.order+1)/2 && f.Level == 1 }
+
 // Project sets out = Π(m). m need not be symmetric.
 func (f *Frame) Project(out, m []float64) {
-	d := f.order
-	if len(f.basis) == d*(d+1)/2 {
-		for i := range d {
-			for j := range d {
-				out[i*d+j] = (m[i*d+j] + m[j*d+i]) / 2
-			}
-		}
-		return
-	}
 	clear(out)
 	for _, e := range f.basis {
 		dense.Axpy(dense.Dot(e, m), e, out)

@@ -1,6 +1,7 @@
 package normal
 
 import (
+	"math"
 	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
@@ -61,6 +62,9 @@ func (c *cluster) isFrame(parts []model.Part, b []float64) bool {
 	dense.View(deviation, d, d).AddToDiagonal(-1)
 	const roundoff = 1e-14
 	if dense.MaxAbs(deviation) <= roundoff {
+		if math.Abs(c.level-1) <= roundoff {
+			c.level = 1
+		}
 		return true
 	}
 	c.root, c.inverseRoot = root, make([]float64, d*d)

@@ -15,7 +15,6 @@ const noRow = -1
 // indexMap records what became of each index of the problem's blocks.
 type indexMap struct {
 	rows     [][]int32 // by block and index: the row of V, or noRow
-	scalar   []bool    // by row: whether it comes from a Nonnegative block
 	slacks   []eliminatedSlack
 	patterns [][][2]int32 // by block: the cached result of Form.pattern
 }
@@ -98,7 +97,6 @@ func (f *Form) join() error {
 			}
 			rows[i] = int32(f.Block.Size)
 			f.Block.Size++
-			f.scalar = append(f.scalar, b.Cone != model.PSD)
 		}
 		f.rows[k] = rows
 		switch {

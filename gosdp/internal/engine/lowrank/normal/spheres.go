@@ -31,7 +31,7 @@ func (f *Form) isSphere(part model.Part) bool {
 }
 
 // findSpheres makes a group of each such constraint that shares no row with an earlier
-// group, and scales the rows so that its radius is one. Each row that is left becomes a Free group.
+// group, and scales the rows so that its radius is one.
 func (f *Form) findSpheres() {
 	parts, n := f.parts(), f.Block.Size
 	candidates := make([]int32, 0, len(parts))
@@ -56,10 +56,8 @@ func (f *Form) findSpheres() {
 		}
 		f.Groups = append(f.Groups, Group{Rows: slices.Clip(rows[first:]), Constraint: p, Kind: f.kindOf(p)})
 	}
-	for i := range scale {
-		if scale[i] == 0 {
-			f.Groups, scale[i] = append(f.Groups, Group{Rows: []int32{int32(i)}, Kind: Free}), 1
-		}
+	if len(rows) < n {
+		f.addSingleRows(scale)
 	}
 	if slices.ContainsFunc(scale, func(s float64) bool { return s != 1 }) {
 		f.changeBasis(func(add func(i, j int32, value, inverse float64)) {
@@ -76,6 +74,24 @@ func (f *Form) kindOf(p int32) Kind {
 		return Sphere
 	}
 	return Ball
+}
+
+// addSingleRows makes a Free or an Unconstrained group of each row that is in no group yet, and so has no scale.
+func (f *Form) addSingleRows(scale []float64) {
+	kind := slices.Repeat([]Kind{Unconstrained}, len(scale))
+	for _, e := range f.Block.A {
+		kind[e.Row], kind[e.Col] = Free, Free
+	}
+	for _, term := range f.Block.RankOnes {
+		for _, i := range term.Index {
+			kind[i] = Free
+		}
+	}
+	for i := range scale {
+		if scale[i] == 0 {
+			f.Groups, scale[i] = append(f.Groups, Group{Rows: []int32{int32(i)}, Kind: kind[i]}), 1
+		}
+	}
 }
 
 // listSide sets Side to the constraints that belong to no group.
