@@ -241,8 +241,8 @@ def test_infeasible_side_constraints_get_a_certificate():
 
 
 def test_says_why_it_does_not_apply():
-    with pytest.raises(ValueError, match="fix or bound the diagonal"):
-        gosdp.solve(np.eye(3), [np.ones((3, 3))], [1], method="lowrank")
+    with pytest.raises(ValueError, match="a row of X is in no constraint"):
+        gosdp.solve(np.diag([1, 1, -1]), [np.diag([1, 1, 0])], [1], method="lowrank")
 
 
 @pytest.fixture(scope="module")

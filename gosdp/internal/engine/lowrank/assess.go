@@ -33,7 +33,8 @@ func (s *solver) assess(x *point) assessment {
 	if s.elimination == nil { // its rounding errors would swamp the Ritz values of the vanishing columns
 		a.indefiniteness += max(-s.leastRitzValue(x, a.axes), 0)
 	}
-	a.allowedGap = max(gapShare*s.tol*(math.Abs(a.primal)+math.Abs(a.dual)), leastRelativeShift*s.objectiveScale, x.rounding)
+	rounding := max(leastRelativeShift*s.objectiveScale, x.rounding)
+	a.allowedGap = max(gapShare*s.tol*(math.Abs(a.primal)+math.Abs(a.dual)), rounding/s.refusalCut)
 	a.gap = math.Abs(a.primal - a.dual)
 	if s.side != nil {
 		shift := max(a.allowedGap/(s.trace*s.safetyFactor), a.indefiniteness)

@@ -29,7 +29,8 @@ func (s *solver) certify(judge engine.Judge, x *point, a assessment) (definite, 
 		s.failures++
 		s.safetyFactor *= safetyStep
 	case !verdict.Accepted:
-		s.tol /= verdict.Cut(largestCut)
+		cut := verdict.Cut(largestCut)
+		s.tol, s.refusalCut = s.tol/cut, s.refusalCut*cut
 	}
 	return definite, verdict.Accepted
 }

@@ -201,18 +201,20 @@ func (c *cholesky) smooth(v []float64) {
 		*cholesky
 		v []float64
 	}
+	clear(v[c.kept*c.width:])
 	for k := 0; k < startIterations && !c.team.Stopped(); k++ {
-		forBatches(c.team, &c.all, args{c, v}, func(a args, _ *par.Team, b *batch) {
-			if b.kind == normal.Unconstrained {
-				clear(b.ofRows(a.v, a.width))
-			}
-			a.load(b, a.v)
-		})
+		forBatches(c.team, &c.all, args{c, v}, func(a args, _ *par.Team, b *batch) { a.load(b, a.v) })
 		c.matrix.Solve(c.team, c.solved)
 		c.work += c.solveSeconds
 		forBatches(c.team, &c.all, args{c, v}, func(a args, t *par.Team, b *batch) {
-			a.unload(b, a.v)
-			a.retract(t, b, b.ofRows(a.v, a.width), 0)
+			if b.kind != normal.Unconstrained {
+				a.unload(b, a.v)
+				a.retract(t, b, b.ofRows(a.v, a.width), 0)
+			}
 		})
+	}
+	// If one eigenvector dominates, the rows of a frame are nearly parallel, and one retraction does not make them orthogonal.
+	for range 2 {
+		c.retractAll(v, 1)
 	}
 }

@@ -110,8 +110,7 @@ func (p *problem) measureRowNorms() {
 	p.rowNorm = make([]float64, p.n)
 	for _, b := range p.batches {
 		for i := b.row; i < b.row+b.rows(); i++ {
-			_, values := p.coupling.Row(i)
-			p.rowNorm[i] = dense.SumAbs(values)
+			p.rowNorm[i] = p.couplingNorm(i)
 			if b.kind == normal.Sphere {
 				p.rowNorm[i] += math.Abs(p.diagonal[i] - p.diagonal[i-(i-b.row)%b.size])
 			} else {
@@ -126,6 +125,23 @@ func (p *problem) measureRowNorms() {
 	for i, s := range p.rowNorm {
 		p.rowNorm[i] = max(s, least)
 	}
+}
+
+// couplingNorm is the absolute sum of a row of C off its diagonal. An unconstrained row j has
+// no natural unit. So it counts by its term C_ij²/C_jj in the Schur complement, which has none either.
+func (p *problem) couplingNorm(i int) (sum float64) {
+	columns, values := p.coupling.Row(i)
+	if p.elimination == nil {
+		return dense.SumAbs(values)
+	}
+	for k, j := range columns {
+		if int(j) < p.kept {
+			sum += math.Abs(values[k])
+		} else {
+			sum += values[k] * values[k] / p.diagonal[j]
+		}
+	}
+	return sum
 }
 
 func (p *problem) meanRowNorm() float64 { return dense.Sum(p.rowNorm[:p.kept]) / float64(p.kept) }

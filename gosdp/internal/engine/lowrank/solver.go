@@ -39,6 +39,8 @@ type solver struct {
 	tol float64
 	// safetyFactor is how many times the estimated indefiniteness of S the shift must be before S is tested.
 	safetyFactor float64
+	// refusalCut is the factor by which refusals have lowered tol. It lowers the allowance for rounding too, as S was definite.
+	refusalCut float64
 	// objectiveScale is about the largest that the absolute terms of C•X can add up to.
 	objectiveScale float64
 	// slack tests S. It uses the Lanczos method until analyseSlack has prepared a factorisation.
@@ -66,7 +68,7 @@ type solver struct {
 
 // newSolver returns nil if the team was stopped.
 func newSolver(t *par.Team, shape *structure, goal engine.Goal, fits func(float64) bool, width int) *solver {
-	s := &solver{problem: newProblem(t, shape), goal: goal, fits: fits, tol: goal.Tol, safetyFactor: safetyStep}
+	s := &solver{problem: newProblem(t, shape), goal: goal, fits: fits, tol: goal.Tol, safetyFactor: safetyStep, refusalCut: 1}
 	if s.problem == nil {
 		return nil
 	}

@@ -59,6 +59,9 @@ func TestWhatIsKeptExactly(t *testing.T) {
 		"part of a block": {
 			problem(3, one(0), one(1), one(2), equal(0, entry{0, 1, 1}), equal(0, entry{1, 2, 1})), map[Kind]int{Sphere: 3}, 2,
 		},
+		"rows in no group": {
+			problem(4, one(0), equal(0.5, entry{0, 1, 1})), map[Kind]int{Sphere: 1, Free: 1, Unconstrained: 2}, 1,
+		},
 		"a Hermitian block, stacked": {
 			problem(4, pair(0, 2), pair(1, 3), equal(0.5, entry{0, 1, 1}, entry{2, 3, 1}), equal(0.3, entry{0, 3, 1}, entry{1, 2, -1})),
 			map[Kind]int{Orthonormal: 1}, 0,
@@ -78,14 +81,11 @@ func TestWhatIsKeptExactly(t *testing.T) {
 	}
 }
 
-func TestRefusalsSayWhy(t *testing.T) {
-	unbounded := problem(3, equal(1, [3]float64{0, 0, 1}))
+func TestARefusalNamesTheCone(t *testing.T) {
 	cone := problem(1, equal(1, [3]float64{0, 0, 1}))
 	cone.Blocks[1].Cone = model.SecondOrder
-	for want, p := range map[string]*model.Problem{"none for 2 of the diagonal": unbounded, "SecondOrder": cone} {
-		if _, err := New(p); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+	if _, err := New(cone); err == nil || !strings.Contains(err.Error(), "SecondOrder") {
+		t.Errorf("got %v", err)
 	}
 }
 
