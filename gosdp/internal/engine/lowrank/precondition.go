@@ -28,12 +28,23 @@ type preconditioner interface {
 type jacobi struct {
 	*problem
 	inverseNorm []float64 // M⁻¹, by group
+	measuredAt  float64   // the problem's work at the last measurement
 }
 
-func newJacobi(p *problem) *jacobi { return &jacobi{p, make([]float64, len(p.groups))} }
+func newJacobi(p *problem) *jacobi {
+	return &jacobi{problem: p, inverseNorm: make([]float64, len(p.groups))}
+}
 
-// update takes the mean curvature of each group's rows.
+// update measures M again from time to time, as only the side constraints make it depend on the point.
 func (j *jacobi) update(x *point) {
+	if j.side != nil && j.work-j.measuredAt >= jacobiRenewalPasses*j.passSeconds() {
+		j.measure(x)
+	}
+}
+
+// measure takes the mean curvature of each group's rows.
+func (j *jacobi) measure(x *point) {
+	j.measuredAt = j.work
 	arena := j.team.Scratch()
 	defer arena.Release(arena.Mark())
 	rows := arena.Take(j.n)

@@ -151,10 +151,7 @@ func (s *side) applyConstraints(out, u, v []float64, uTerms, vTerms dense.Mat) {
 }
 
 // formMatrix sets x.matrix = -Σ z_p A_p, for the z of x.
-func (s *side) formMatrix(x *sidePoint) {
-	clear(x.matrix.Value)
-	s.byPlace.AddMulVector(s.team, x.matrix.Value, nil, -1, x.z)
-}
+func (s *side) formMatrix(x *sidePoint) { s.multiplyMap(s.team, x.matrix.Value, -1, s.byPlace, x.z) }
 
 // evaluate computes all fields of x at the factor v.
 func (s *side) evaluate(x *sidePoint, v []float64) {

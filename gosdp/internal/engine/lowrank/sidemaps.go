@@ -21,6 +21,9 @@ type sideMaps struct {
 	// vectors has the a of each rank-one term as a row, and vectorsT is its transpose.
 	vectors, vectorsT *tall.Sparse
 
+	// isSampling says that each constraint observes one entry of its own. The two maps then have one number in each row.
+	isSampling bool
+
 	samples []float64 // workspace, with a number for each pair
 }
 
@@ -58,6 +61,8 @@ func (m *sideMaps) arrangeEntries(p *problem) {
 		}
 		m.byConstraint.Start = append(m.byConstraint.Start, len(m.byConstraint.Value))
 	}
+	isOther := func(part model.Part) bool { return len(part.Entries) != 1 }
+	m.isSampling = len(m.pairs) == len(rows) && !slices.ContainsFunc(p.form.Side, isOther)
 	m.byConstraint.Cols, m.samples = len(m.pairs), make([]float64, len(m.pairs))
 	m.pattern = tall.NewSparse(p.n, p.n, func(add func(i, j int32, value float64)) {
 		for k, pair := range m.pairs {
@@ -119,6 +124,18 @@ func (m *sideMaps) sample(t *par.Team, out, u, v []float64, width int) {
 		first, end := task*pairsPerTask, min((task+1)*pairsPerTask, len(a.pairs))
 		tall.Sample(a.samples[first:end], a.pairs[first:end], a.u, a.v, a.width)
 	})
-	clear(out)
-	m.byConstraint.AddMulVector(t, out, nil, 1, m.samples)
+	m.multiplyMap(t, out, 1, m.byConstraint, m.samples)
+}
+
+// multiplyMap sets out = alpha·A·x, where A is byConstraint or byPlace.
+func (m *sideMaps) multiplyMap(t *par.Team, out []float64, alpha float64, a *tall.Sparse, x []float64) {
+	if !m.isSampling {
+		clear(out)
+		a.AddMulVector(t, out, nil, alpha, x)
+		return
+	}
+	index, value := a.Index[:len(out)], a.Value[:len(out)]
+	for k := range out {
+		out[k] = alpha * value[k] * x[index[k]]
+	}
 }

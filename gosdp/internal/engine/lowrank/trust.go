@@ -59,7 +59,7 @@ func (r *trustRegion) resume(v []float64) *point {
 	x := r.newPoint(v)
 	x.gradient, r.trial.gradient = r.newFactor(), r.newFactor()
 	r.evaluate(x)
-	r.jacobi.update(x)
+	r.jacobi.measure(x)
 	r.radius = max(r.radius, firstRadius*r.jacobi.longestRadius())
 	if r.cholesky != nil {
 		r.radius = 0

@@ -147,6 +147,8 @@ const (
 	// Conjugate gradients stop at this share of the squared gradient. A more exact
 	// step is wasted while the model is inexact. mostProducts bounds the time of a round.
 	residualShare, mostProducts = 0.03, 2000
+	// Jacobi's preconditioner takes a few passes to measure, so it is kept for this many.
+	jacobiRenewalPasses = 30
 	// A row that C hardly touches is given this share of the mean row norm, so that its steps stay bounded.
 	leastRowNorm = 1e-3
 	// The constraint of a ball can be active only if the squared norm of its group is at least this.
