@@ -6,6 +6,7 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite"
+	"gosdp/gosdp/internal/rewrite/arrow"
 	"gosdp/gosdp/internal/rewrite/facial"
 	"gosdp/gosdp/internal/rewrite/parallel"
 	"gosdp/gosdp/internal/rewrite/presolve"
@@ -48,9 +49,10 @@ func (f *Form) presolved() (*Form, *model.Solution) {
 	return f.then(steps...), nil
 }
 
-// simplified returns the form after presolve, with its low-rank constraints factored. Factoring comes first,
-// so that presolve has less data to read, and again afterwards, for the rows that presolve has changed.
+// simplified returns the form after presolve, with its tall matrices compressed and its low-rank constraints factored.
+// Those come first, so that presolve has less data to read. Factoring is repeated for the rows that presolve has changed.
 func (f *Form) simplified() (*Form, *model.Solution) {
+	f = f.then(arrow.Compress(f.Team, f.Problem))
 	factored := f.then(rankone.Detect(f.Problem))
 	if factored != f && len(f.Chain) == 0 {
 		factored.Factored = factored.Problem

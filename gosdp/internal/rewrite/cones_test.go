@@ -7,6 +7,7 @@ import (
 	"gosdp/gosdp/internal/algebra/sparse"
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/rewrite/arrow"
 	"gosdp/gosdp/internal/rewrite/convert"
 	"gosdp/gosdp/internal/rewrite/dualise"
 	"gosdp/gosdp/internal/rewrite/facial"
@@ -25,6 +26,7 @@ var rewrites = map[string]struct {
 }{
 	"presolve":      {false, func(p *model.Problem) { presolve.Apply(par.Serial(), p) }},
 	"implied":       {false, func(p *model.Problem) { implied.DropBlocks(p) }},
+	"arrow":         {false, func(p *model.Problem) { arrow.Compress(par.Serial(), p) }},
 	"nest":          {false, func(p *model.Problem) { nest.LongCones(p) }},
 	"rankone":       {false, func(p *model.Problem) { rankone.Detect(p) }},
 	"split":         {false, func(p *model.Problem) { split.MatrixVariables(par.Serial(), p) }},
