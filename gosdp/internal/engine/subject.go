@@ -27,6 +27,7 @@ func NewSubject(t *par.Team, p *model.Problem) *Subject {
 // of entries in a triangle of its aggregate pattern. If the team was stopped it is one clique.
 func (s *Subject) Tree(block int) (*sparse.Tree, int64) {
 	if s.Trees[block] == nil {
+		s.Team.Join() // work aside may be reading Trees
 		s.Trees[block], s.entries[block] = s.Problem.Blocks[block].CliqueTree(s.Team)
 	}
 	return s.Trees[block], s.entries[block]

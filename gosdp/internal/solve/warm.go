@@ -80,6 +80,7 @@ func (d *driver) keepState(solver engine.Solver, c *plan.Candidate) {
 // finalState completes what the solve leaves for a later one.
 func (d *driver) finalState(claim model.Claim) State {
 	state := d.nextState
+	d.team.Join()
 	state.pattern, state.orders = d.pattern, d.team.Memo.Used
 	if claim != model.Point { // the iterates have gone far along a ray, which is no place to start from
 		state.run = nil

@@ -102,12 +102,13 @@ func (w *watch) run(mayStartWarm bool) (reason engine.Reason, warm bool) {
 	if c.Bytes > largeRun {
 		debug.FreeOSMemory()
 	}
+	w.checker = w.newChecker(c.Form.Hints())
+	w.checker.Prepare(w.team)
 	solver := c.NewSolver(engine.Goal{Tol: w.Tol, Budget: w.budget, Timings: &w.timings})
 	if solver == nil {
 		return engine.Halted, false
 	}
 	warm = mayStartWarm && w.warm(solver, c)
-	w.checker = w.newChecker(c.Form.Hints())
 	w.refusals = refusals{}
 	earlier := len(w.history)
 	reason = solver.Run(w)

@@ -37,30 +37,43 @@ const (
 // slackOfBlock returns a block's S, ready to be factored, and a bound on how far it may differ from the true S.
 // It is nil if the team was stopped.
 func (d *dualSide) slackOfBlock(t *par.Team, k int, scale float64) (s *slack.Matrix, factoringError float64) {
-	b := &d.problem.Blocks[k]
-	isLong := func(term model.RankOne) bool { return len(term.Index) >= model.LongTerm }
-	if d.hints.Factored != nil && b.Size > leastFactoredOrder && slices.ContainsFunc(d.hints.Factored.Blocks[k].RankOnes, isLong) {
-		factored := &d.hints.Factored.Blocks[k]
-		if bound := boundFactoringError(factored, d.y); bound <= mostFactoringError*scale {
-			b, factoringError = factored, bound
+	b := d.cheapestForm(k)
+	if given := &d.problem.Blocks[k]; b != given {
+		if factoringError = boundFactoringError(b, d.y); !(factoringError <= mostFactoringError*scale) {
+			b, factoringError = given, 0
 		}
 	}
-	if kept := d.factors[b]; kept != nil {
-		return kept, factoringError
+	return d.analysed(t, k, b), factoringError
+}
+
+// cheapestForm returns block k, in its factored form if that keeps long terms out of the pattern.
+func (c *Checker) cheapestForm(k int) *model.Block {
+	b := &c.problem.Blocks[k]
+	isLong := func(term model.RankOne) bool { return len(term.Index) >= model.LongTerm }
+	if c.hints.Factored != nil && b.Size > leastFactoredOrder && slices.ContainsFunc(c.hints.Factored.Blocks[k].RankOnes, isLong) {
+		return &c.hints.Factored.Blocks[k]
+	}
+	return b
+}
+
+// analysed returns the S of one form of block k, or nil if the team was stopped.
+func (c *Checker) analysed(t *par.Team, k int, b *model.Block) *slack.Matrix {
+	if kept := c.factors[b]; kept != nil {
+		return kept
 	}
 	var tree *sparse.Tree
-	if d.hints.Trees != nil {
-		tree = d.hints.Trees[k]
+	if c.hints.Trees != nil {
+		tree = c.hints.Trees[k]
 	}
-	s = slack.New(t, b, tree)
+	s := slack.New(t, b, tree)
 	if s == nil {
-		return nil, 0
+		return nil
 	}
-	s.Fits = d.hints.Fits
+	s.Fits = c.hints.Fits
 	if b.Size >= leastKeptOrder {
-		d.factors[b] = s
+		c.factors[b] = s
 	}
-	return s, factoringError
+	return s
 }
 
 // boundFactoringError bounds the norm of the change in Σ y_p A_p that replacing entries by rank-one terms has made.

@@ -41,6 +41,8 @@ type Checker struct {
 
 	factors          map[*model.Block]*slack.Matrix // the symbolic factorisations of large blocks of S
 	determinantTrees []*sparse.Tree                 // of the blocks with a log det term
+	// preparing is the team that Prepare was given, or nil.
+	preparing *par.Team
 }
 
 // New returns a Checker. It does not work out an error exactly where an upper bound shows that it passes.
@@ -73,6 +75,9 @@ const (
 )
 
 func (c *Checker) check(t *par.Team, s *model.Solution, extent extent) (r Report) {
+	if c.preparing != nil {
+		c.preparing.Join()
+	}
 	switch s.Claim {
 	case model.PrimalInfeasible:
 		r = c.checkDualRay(t, s.Y)

@@ -15,6 +15,7 @@ func Recalled(team *par.Team, g order.Graph, name string, search func() *Tree) *
 	if team.Memo == nil || g.Size() < leastRecalled {
 		return search()
 	}
+	team.Join()
 	key := fingerprint(g, uint64(crc32.ChecksumIEEE([]byte(name))))
 	known := team.Memo.Recall(key, g.Size())
 	if known != nil {

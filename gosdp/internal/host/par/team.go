@@ -5,7 +5,8 @@
 // Nearly every numerical function takes a [Team], which gives it three things: threads, through [For] over indices
 // and [Up] and [Down] over a tree; scratch memory, in an [Arena]; and a flag that says when to stop.
 //
-// Start with For. tree.go shares the subtrees of an elimination tree among the threads.
+// Start with For. tree.go shares the subtrees of an elimination tree among the threads,
+// and aside.go lets one of them work ahead.
 package par
 
 import (
@@ -19,7 +20,7 @@ import (
 // Team is a set of threads that one goroutine, its owner, may run loops on. The body of a parallel loop gets a team
 // of one, so nested loops run serially.
 type Team struct {
-	// Memo may be nil. It is so in the teams that the bodies of a parallel loop get.
+	// Memo may be nil. It is so in the teams that the bodies of a parallel loop get. Join must precede its use.
 	Memo *Memo
 
 	id      int
@@ -29,12 +30,14 @@ type Team struct {
 	loops   map[reflect.Type]any // one reusable *loop[A] for each argument type
 	current atomic.Pointer[progress]
 	scratch Arena
+	aside   *aside // until it is joined
 }
 
 type worker struct {
 	team   Team
 	asleep atomic.Bool
 	wake   chan struct{}
+	aside  atomic.Pointer[aside]
 }
 
 // progress is the state of a running loop that the workers see. It does not depend on the type of the
@@ -73,6 +76,8 @@ func New(threads int, stop *atomic.Bool) *Team {
 
 // Close ends the team's goroutines.
 func (t *Team) Close() {
+	t.aside.abandon()
+	t.aside = nil
 	for _, w := range t.workers {
 		if w.wake != nil {
 			close(w.wake)
@@ -150,12 +155,7 @@ func (t *Team) share(r *progress, n int) {
 	r.left.Store(int64(n))
 	t.current.Store(r)
 	for _, w := range t.workers[:min(n-1, len(t.workers))] {
-		if w.wake == nil {
-			w.wake = make(chan struct{}, 1)
-			go w.serve(t)
-		} else if w.asleep.CompareAndSwap(true, false) {
-			w.wake <- struct{}{}
-		}
+		w.rouse(t)
 	}
 	r.drain(t.self)
 	for spin := 0; r.pending.Load() > 0; spin++ {
@@ -169,10 +169,23 @@ func (t *Team) share(r *progress, n int) {
 	}
 }
 
+// rouse starts the worker's goroutine, or wakes it.
+func (w *worker) rouse(t *Team) {
+	if w.wake == nil {
+		w.wake = make(chan struct{}, 1)
+		go w.serve(t)
+	} else if w.asleep.CompareAndSwap(true, false) {
+		w.wake <- struct{}{}
+	}
+}
+
 // serve polls for loops, and sleeps when none has come for a while.
 func (w *worker) serve(t *Team) {
 	for {
 		for spin := 0; spin < idlePolls; spin++ {
+			if w.aside.Load() != nil {
+				w.aside.Swap(nil).runOnce(&w.team)
+			}
 			r := t.current.Load()
 			if r != nil && r.left.Load() > 0 {
 				r.drain(&w.team)

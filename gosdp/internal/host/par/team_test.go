@@ -72,3 +72,34 @@ func TestTreePassesKeepTheirOrder(t *testing.T) {
 		}
 	}
 }
+
+func TestLoopsRunWhileAWorkerIsAside(t *testing.T) {
+	team := New(2, new(atomic.Bool))
+	defer team.Close()
+	team.Memo = new(Memo)
+	for round := range uint64(200) {
+		release, visits := make(chan struct{}), make([]int, 10)
+		team.Aside(func(member *Team) {
+			<-release
+			member.Memo.Keep(round, []int32{0})
+		})
+		For(team, len(visits), visits, func(visits []int, _ *Team, i int) { visits[i]++ })
+		close(release)
+		team.Join()
+		if slices.Min(visits) != 1 || team.Memo.Recall(round, 1) == nil {
+			t.Fatalf("round %d: visits %v, or the work aside is not done", round, visits)
+		}
+	}
+}
+
+func TestAPanicAsideReachesJoin(t *testing.T) {
+	team := New(2, new(atomic.Bool))
+	defer team.Close()
+	defer func() {
+		if text, _ := recover().(string); !strings.Contains(text, "broken") {
+			t.Fatalf("recovered %q", text)
+		}
+	}()
+	team.Aside(func(*Team) { panic("broken") })
+	team.Join()
+}
