@@ -114,6 +114,8 @@ func denseKernels(o *output) {
 		} else {
 			w.transposeBlocks()
 			w.blendBlocks()
+			w.addSampledProduct()
+			w.setColumns()
 		}
 	}
 }

@@ -145,3 +145,9 @@ func transposeBlocksAVX2(blocks int, across *float64, acrossRow int, down *float
 
 //go:noescape
 func blendBlocksAVX2(blocks int, across *float64, acrossRow int, down *float64, downRow int, acrossWeight, downWeight float64)
+
+//go:noescape
+func addSampledProductAVX2(segments int, rows, starts, counts, cols *int32, out, factors *float64, depth int)
+
+//go:noescape
+func setColumnsAVX2(blocks int, out *float64, outRow int, v0, v1, v2, v3, scales *float64)

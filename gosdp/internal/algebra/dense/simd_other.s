@@ -147,3 +147,9 @@ TEXT ·transposeBlocksAVX2(SB), NOSPLIT, $0
 
 TEXT ·blendBlocksAVX2(SB), NOSPLIT, $0
 	UNDEF
+
+TEXT ·addSampledProductAVX2(SB), NOSPLIT, $0
+	UNDEF
+
+TEXT ·setColumnsAVX2(SB), NOSPLIT, $0
+	UNDEF

@@ -55,9 +55,7 @@ func Blend(t *par.Team, m Mat, upper, lower float64) {
 		hi, whole := min(lo+transposeTileOrder, n), n&^(blockOrder-1)
 		for left := lo; left < whole; left += transposeTileOrder {
 			right := min(left+transposeTileOrder, whole)
-			for i := lo; i < min(hi, whole); i += blockOrder {
-				a.blocks(i, max(left, i+blockOrder), right)
-			}
+			a.tile(lo, min(hi, whole), left, right)
 		}
 		for i := lo; i < hi; i++ {
 			diagonalEnd := min(i&^(blockOrder-1)+blockOrder, n)
@@ -67,22 +65,23 @@ func Blend(t *par.Team, m Mat, upper, lower float64) {
 	})
 }
 
-// blocks blends the blockOrder rows from i on, between the columns left and right, by the kernels.
-func (a *blend) blocks(i, left, right int) {
-	if left >= right {
+// tile blends the blocks above the diagonal, between the rows top and bottom and the columns left and right, by the
+// kernels.
+func (a *blend) tile(top, bottom, left, right int) {
+	if a.upper == 1 && a.lower == 0 { // the kernel writes along rows, which here are those of the lower triangle
+		for j := max(left, top+blockOrder); j < right; j += blockOrder {
+			transposeBlocks((min(bottom, j)-top)/blockOrder, a.m.walkFrom(j, top), a.m.walkFrom(top, j))
+		}
 		return
 	}
-	count := (right - left) / blockOrder
-	across, down := a.m.walkFrom(i, left), a.m.walkFrom(left, i)
-	switch {
-	case a.upper == 0 && a.lower == 1:
-		transposeBlocks(count, across, down)
-	case a.upper == 1 && a.lower == 0:
-		for j := left; j < left+count*blockOrder; j += blockOrder {
-			transposeBlocks(1, a.m.walkFrom(j, i), a.m.walkFrom(i, j))
+	for i := top; i < min(bottom, right-blockOrder); i += blockOrder {
+		j := max(left, i+blockOrder)
+		count, across, down := (right-j)/blockOrder, a.m.walkFrom(i, j), a.m.walkFrom(j, i)
+		if a.upper == 0 && a.lower == 1 {
+			transposeBlocks(count, across, down)
+		} else {
+			blendBlocks(count, across, down, a.upper, a.lower)
 		}
-	default:
-		blendBlocks(count, across, down, a.upper, a.lower)
 	}
 }
 

@@ -41,6 +41,8 @@ func (c *compressed) endRow() { c.start = append(c.start, len(c.pairs)) }
 
 func (c *compressed) rows() int { return len(c.start) - 1 }
 
+func (c *compressed) row(k int) []dense.Pair { return c.pairs[c.start[k]:c.start[k+1]] }
+
 // group is the constraints of one batch.
 type group struct {
 	lo, hi int // its range among the light constraints
@@ -199,33 +201,4 @@ func (p *batchPlan) addGroup(t *par.Team, c multiplier, index, first int, to *sp
 	for row := lo; row < hi; row++ {
 		to.Add(first+row, first+row, dense.BatchRow(columns, row)[row-lo:hi-lo])
 	}
-}
-
-// addElement adds the block's Schur element, given its predicted time. Each
-// heavy constraint is one parallel task, and so is each group of light ones.
-func (l *layout) addElement(t *par.Team, c multiplier, to sparse.Scatter, time float64) {
-	type args struct {
-		*layout
-		cone multiplier
-		to   sparse.Scatter
-	}
-	if time < leastSharedTime {
-		t = t.Alone()
-	}
-	par.For(t, l.heavy, args{l, c, to}, func(a args, t *par.Team, q int) {
-		arena, o := t.Scratch(), &a.operator
-		defer arena.Release(arena.Mark())
-		product := arena.Take(o.Size)
-		a.cone.Hessian(t, product, o.Expand(q, arena.Take(o.Size)))
-		row := arena.Take(len(o.Constraints))[q:]
-		o.Apply(row, product, q)
-		a.to.Add(q, q, row)
-	})
-	if l.light == nil {
-		return
-	}
-	par.For(t, len(l.light.groups), args{l, c, to}, func(a args, t *par.Team, k int) {
-		longestFirst := len(a.light.groups) - 1 - k
-		a.light.addGroup(t, a.cone, longestFirst, a.heavy, &a.to)
-	})
 }

@@ -55,6 +55,27 @@ func (p *Profile) batchScratch() float64 {
 	return dense.Lanes * float64(3*(p.block.Size+p.common.Rows)+2*len(p.block.RankOnes)+len(p.parts))
 }
 
+// panelScratch is the room of addFullRows, if all heavy constraints are full.
+func (p *Profile) panelScratch(w weights) float64 {
+	rows := float64(panelRows(w.heavy))
+	if rows == 0 {
+		return 0
+	}
+	return (rows+leastPanelRows)*p.supportBound() + 2*rows*float64(w.heavy)
+}
+
+// mediumFloats is what a mediumPlan holds: two indices for each entry, and the nonzeros of the summands.
+func (p *Profile) mediumFloats(w weights) (floats float64) {
+	const perPair, perSummand = 4, 4
+	if w.heavy == w.light {
+		return 0
+	}
+	for _, each := range p.parts[w.heavy:w.light] {
+		floats += perPair*each.pairs(false) + perSummand*float64(each.summands)
+	}
+	return floats + p.supportBound() + p.stored/2
+}
+
 // supportProductTimes returns the time of D·M, for a D on the support and a full M: as a dense
 // product, and entry by entry. Sampling a product of two full matrices takes the same.
 func supportProductTimes(n, support float64) (full, byEntries float64) {
@@ -85,6 +106,7 @@ func denseProductTimes(p *Profile) productTimes {
 		hessian: 2 * supportProductTime(n, min(p.supportBound(), p.distinct)),
 		summand: clearing + 2*min(byProduct, byRows),
 		widened: p.common.Rows > 0,
+		medium:  p.common.Rows == 0 && p.long == 0 && len(p.parts) > 0 && p.parts[0].summands >= leastMediumSummands,
 	}
 }
 
@@ -142,11 +164,12 @@ func unpackedCost(p *Profile) Cost {
 	n, support := float64(p.block.Size), p.supportBound()
 	cost := p.dataCost()
 	widening := wideningCost(n, float64(p.common.Rows))
-	_, cost.Schur = p.splitHeavy(denseProductTimes(p))
+	weights := p.weigh(denseProductTimes(p))
+	cost.Schur = weights.time
 	cost.Schur += widening.Schur
 	cost.Time += cost.Schur + denseIteration(n, min(support, p.distinct+dualInfeasible*support))
-	cost.Floats += denseFloats(n) + n*p.long + widening.Floats
-	cost.Scratch = 3*n*n + 2*n*p.long + p.batchScratch()
+	cost.Floats += denseFloats(n) + n*p.long + widening.Floats + p.mediumFloats(weights)
+	cost.Scratch = 3*n*n + 2*n*p.long + max(p.batchScratch(), p.panelScratch(weights))
 	return cost
 }
 
@@ -229,7 +252,7 @@ func completionIteration(n, a float64) float64 {
 // MergeForCompletion merges the cliques of a block's tree for the completion method.
 func MergeForCompletion(p *Profile, tree *sparse.Tree) *sparse.Tree {
 	merged := tree.Merged(completionIteration)
-	heavy, _ := p.splitHeavy(completionProductTimes(p, merged))
+	heavy := p.weigh(completionProductTimes(p, merged)).heavy
 	summands := 0.0
 	for k := heavy; k < len(p.parts); k += dense.Lanes {
 		summands += float64(p.parts[k].summands)
@@ -250,7 +273,8 @@ func CompletionCost(p *Profile, tree *sparse.Tree) Cost {
 		heldPanels = 9 // two for each of three factors, the factor of S, the saved X and its copy
 	)
 	cost := p.dataCost()
-	_, cost.Schur = p.splitHeavy(completionProductTimes(p, tree))
+	weights := p.weigh(completionProductTimes(p, tree))
+	cost.Schur = weights.time
 	cost.Time += cost.Schur + tree.Total(completionIteration) + completionEntryTime*p.supportBound()
 	fronts := tree.Total(func(n, a float64) float64 { return (n + a) * (n + a) })
 	cost.Floats += heldFronts*fronts + heldPanels*float64(tree.Stored())
@@ -261,7 +285,7 @@ func CompletionCost(p *Profile, tree *sparse.Tree) Cost {
 		}
 	}
 	largest := float64(tree.LargestClique())
-	cost.Scratch = fronts + 3*largest*largest + p.batchScratch()
+	cost.Scratch = fronts + 3*largest*largest + max(p.batchScratch(), p.panelScratch(weights))
 	return cost
 }
 

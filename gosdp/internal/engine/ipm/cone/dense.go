@@ -148,6 +148,9 @@ func (c *densePSD) AddElement(t *par.Team, _ int, to sparse.Scatter) {
 	}
 	if c.shape == generalData {
 		c.addElement(t, c, to, c.schurTime)
+		if c.medium != nil {
+			c.medium.add(t, [2]dense.Mat{c.multiplierOf(sideX), c.multiplierOf(sideInverse)}, to)
+		}
 		return
 	}
 	square := c.n * c.n

@@ -97,8 +97,12 @@ func (l *denseLayout) loadUpper(t *par.Team, out dense.Mat, d []float64) {
 	} else {
 		for i, rest := 0, d; i < n; i, rest = i+1, rest[n-i:] {
 			row := data[i*n+i : i*n+n]
-			for j, v := range rest[:len(row)] {
-				row[j] = v / 2
+			if len(row) >= leastKernelRun {
+				dense.Combine(t, row, 0.5, rest, 0, rest)
+			} else {
+				for j, v := range rest[:len(row)] {
+					row[j] = v / 2
+				}
 			}
 			row[0] = rest[0]
 		}
@@ -224,6 +228,11 @@ func (l *denseLayout) sampleProduct(t *par.Team, out []float64, k, m dense.Mat) 
 	work := dense.Temp(t, n, n)
 	if l.touched == nil {
 		dense.Mul(t, 1, k, m, 0, work)
+		if n > cachedOrder && len(l.support.Entries) == triangleSize(n) {
+			dense.Blend(t, work, 0.5, 0.5)
+			l.sample(t, out, work)
+			return
+		}
 		for at, entry := range l.support.Entries {
 			i, j := int(entry.Row), int(entry.Col)
 			out[at] = (work.Data[i*n+j] + work.Data[j*n+i]) / 2

@@ -48,11 +48,15 @@ func mostSummands(members []part) (most int32) {
 // preferGivenOrder undoes the sorting by summands where that saves few batches.
 func preferGivenOrder(parts []part) {
 	_, sorted := cutIntoGroups(parts)
-	given := sortedBy(parts, func(p *part) int32 { return p.Constraint })
+	given := inGivenOrder(parts)
 	_, cost := cutIntoGroups(given)
 	if float64(cost) <= givenOrderCost*float64(sorted) {
 		copy(parts, given)
 	}
+}
+
+func inGivenOrder(parts []part) []part {
+	return sortedBy(parts, func(p *part) int32 { return p.Constraint })
 }
 
 // sortedBy is a stable sort by a key that is not negative. A part is large, so it sorts only

@@ -16,9 +16,10 @@ import (
 type layout struct {
 	operator operator.Operator
 	support  chordal.Support
-	long     dense.Mat  // the vectors of the long terms, as rows of norm one
-	heavy    int        // the number of heavy constraints, which are the first rows of the operator
-	light    *batchPlan // for the light constraints; nil if there are none
+	long     dense.Mat   // the vectors of the long terms, as rows of norm one
+	heavy    int         // the number of heavy constraints, which are the first rows of the operator
+	medium   *mediumPlan // for the medium constraints, which follow them; nil if there are none
+	light    *batchPlan  // for the light constraints; nil if there are none
 }
 
 // layoutBuilder numbers the support of a block on a tree.
@@ -37,22 +38,28 @@ func newLayout(p *Profile, tree *sparse.Tree, times productTimes, longest int) *
 	l := new(layout)
 	b := layoutBuilder{tree: tree, longest: longest, number: make([]int32, tree.Stored())}
 	b.findSupport(l, p.block)
-	l.heavy, _ = p.splitHeavy(times)
+	weights := p.weigh(times)
 	parts := slices.Clone(p.parts)
-	full := moveFullRowsFirst(parts[:l.heavy], l.operator.Size)
+	heavy, medium, light := parts[:weights.heavy], parts[weights.heavy:weights.light], parts[weights.light:]
+	l.heavy = len(heavy)
+	full := moveFullRowsFirst(heavy, l.operator.Size)
+	copy(medium, inGivenOrder(medium))
 	if tree.Nodes() > 1 {
-		sortByDepth(parts[l.heavy:], tree)
+		sortByDepth(light, tree)
 	} else {
-		preferGivenOrder(parts[l.heavy:])
+		preferGivenOrder(light)
 	}
 	b.fillOperator(l, p.block, parts, full)
+	if len(medium) > 0 {
+		l.medium = newMediumPlan(l, medium, l.heavy, p.block.Size)
+	}
 	switch {
-	case l.heavy == len(parts):
+	case len(light) == 0:
 	case times.widened:
 		wide := sparse.Dense(sparse.Natural(p.block.Size + p.common.Rows))
-		l.light = newBatchPlan(shortened(parts[l.heavy:], wide.Size()), wide, len(l.support.Entries))
+		l.light = newBatchPlan(shortened(light, wide.Size()), wide, len(l.support.Entries))
 	default:
-		l.light = newBatchPlan(parts[l.heavy:], tree, len(l.support.Entries))
+		l.light = newBatchPlan(light, tree, len(l.support.Entries))
 	}
 	return l
 }
@@ -60,7 +67,7 @@ func newLayout(p *Profile, tree *sparse.Tree, times productTimes, longest int) *
 // moveFullRowsFirst moves the constraints that are best stored with their zeros to the front, and returns their number.
 func moveFullRowsFirst(parts []part, support int) (full int) {
 	for k := range parts {
-		if fullRowShare*len(parts[k].Entries) > support && support >= leastFullRow {
+		if parts[k].isFull(float64(support)) {
 			parts[full], parts[k] = parts[k], parts[full]
 			full++
 		}

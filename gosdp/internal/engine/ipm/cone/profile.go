@@ -12,7 +12,8 @@ import (
 //
 // A light constraint is written as a short sum Σ u w'. Each summand costs the products X u and
 // S⁻¹ w, which are done for a batch of constraints at once. A heavy constraint instead takes
-// one whole product H(A_p). The constraints with the most summands are heavy, as many as is cheapest.
+// one whole product H(A_p). Between them, a medium constraint forms only some entries of H(A_p) from its
+// summands. The constraints with the most summands are heavy and the next are medium, as many as is cheapest.
 type Profile struct {
 	block *model.Block
 	parts []part // by descending summands; nil for a clique
@@ -98,18 +99,26 @@ type productTimes struct {
 	hessian float64 // one H(D)
 	summand float64 // X times a batch, and S⁻¹ times another
 	widened bool    // the batches have a row for each common vector
+	medium  bool    // the cone can treat constraints as medium
 }
 
-// splitHeavy returns how many constraints are best treated as heavy, and the time of the Schur element.
-func (p *Profile) splitHeavy(times productTimes) (heavy int, time float64) {
+// isFull reports whether a heavy constraint is stored with its zeros, on a support of that size.
+func (p *part) isFull(support float64) bool {
+	return float64(fullRowShare*len(p.Entries)) > support && support >= leastFullRow
+}
+
+// weights divides the parts of a profile: those before heavy are heavy, those from light on are light, and the
+// rest are medium.
+type weights struct {
+	heavy, light int
+	time         float64 // of the Schur element
+}
+
+// weigh returns the cheapest division of the constraints.
+func (p *Profile) weigh(times productTimes) weights {
 	m, support := len(p.parts), p.supportBound()
-	apply := 0.0 // the time of A(X), where a row may be stored in full
-	for _, each := range p.parts {
-		apply += min(rates.Operator.Entry*float64(each.expandedSize()), rates.Stream.Entry*support)
-	}
-	// Only the upper triangle is formed, so on average a constraint meets half of the others.
-	heavyTime := func(h int) float64 { return float64(h) * (times.hessian + apply*(1-float64(h)/float64(2*m+1))) }
-	heavy, time = m, heavyTime(m)
+	alone, lastHeavy := p.timesAlone(times)
+	light, time := m, alone[m]
 	summands := make([]float64, m+dense.Lanes) // summands[h] counts the batches, if the light constraints start at h
 	pairs := 0.0
 	for h := m - 1; h >= 0; h-- {
@@ -117,10 +126,47 @@ func (p *Profile) splitHeavy(times productTimes) (heavy int, time float64) {
 		summands[h] = float64(p.parts[h].summands) + summands[h+dense.Lanes]
 		groups := float64(m-h)/dense.Lanes + 1
 		perSummand := times.summand + rates.PairProducts.Entry*min(pairs, 2*support)
-		total := heavyTime(h) + summands[h]*perSummand + rates.PairProducts.Row*pairs*groups/2
+		total := alone[h] + summands[h]*perSummand + rates.PairProducts.Row*pairs*groups/2
 		if total <= time {
-			heavy, time = h, total
+			light, time = h, total
 		}
 	}
-	return heavy, time + rates.Stream.Entry*float64(m)*float64(m)
+	return weights{min(lastHeavy+1, light), light, time + rates.Stream.Entry*float64(m)*float64(m)}
+}
+
+// timesAlone returns the time of the first h rows of the element if none of them is light, for each h. It also
+// returns the last constraint that is better heavy than medium.
+func (p *Profile) timesAlone(times productTimes) (total []float64, lastHeavy int) {
+	m, support := len(p.parts), p.supportBound()
+	full := 0
+	for k := range p.parts {
+		if p.parts[k].isFull(support) {
+			full++
+		}
+	}
+	fullRow := rates.Stream.Entry * support
+	if panelRows(full) > 0 {
+		fullRow = 2 * rates.Product.Flop * support
+	}
+	total, lastHeavy = make([]float64, m+1), -1
+	// Only the upper triangle is formed, so a constraint meets those from itself on.
+	apply, coefficients := 0.0, 0.0
+	for q := m - 1; q >= 0; q-- {
+		each := &p.parts[q]
+		size := float64(each.expandedSize())
+		apply += min(rates.Operator.Entry*size, fullRow)
+		coefficients += size
+		product := math.Inf(1)
+		if times.medium && lastHeavy < 0 && !each.isFull(support) {
+			product = mediumTime(each, float64(p.block.Size), min(coefficients, support))
+		}
+		if product >= times.hessian {
+			product, lastHeavy = times.hessian, max(lastHeavy, q)
+		}
+		total[q+1] = product + apply
+	}
+	for q := range m {
+		total[q+1] += total[q]
+	}
+	return total, lastHeavy
 }

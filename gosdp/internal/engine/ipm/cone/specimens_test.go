@@ -111,6 +111,16 @@ func (d draw) withHeavy(b model.Block, p, band int) model.Block {
 	return b
 }
 
+// ofEveryWeight has a full constraint, some with from a few summands to more than one pass takes, and single entries.
+func (d draw) ofEveryWeight(n int) model.Block {
+	b := d.block(model.PSD, n, 1, n*n, n)
+	for p := 1; p < 24; p++ {
+		b.A = append(b.A, d.entries(p, p+1, 3+p, n, n/2)...)
+	}
+	b.A = append(b.A, d.entries(24, 56, 1, n, 0)...)
+	return d.withTerms(d.withArrows(b, 5), 24, 3)
+}
+
 // cliqueBlock is a clique of the conversion method, on the constraints from first on.
 func cliqueBlock(n, first int) model.Block {
 	b := model.Block{Cone: model.PSD, Size: n}
@@ -223,6 +233,14 @@ var specimens = map[string]func(d draw) specimen{
 	"dense, full support": func(d draw) specimen {
 		b := d.block(model.PSD, 9, 6, 200, 9)
 		return denseSpecimen(b, func(c *densePSD) bool { return c.operator.Size == triangleSize(9) && c.heavy > 0 })
+	},
+	"dense, panels of full rows": func(d draw) specimen {
+		b := d.block(model.PSD, 66, 19, 4000, 66)
+		b.A = model.Canonical(append(b.A, d.entries(19, 24, 2, 66, 66)...))
+		return denseSpecimen(d.withTerms(b, 2, 40), func(c *densePSD) bool { return panelRows(c.operator.FullRows()) > 0 })
+	},
+	"dense, heavy, medium and light": func(d draw) specimen {
+		return denseSpecimen(d.ofEveryWeight(60), func(c *densePSD) bool { return c.heavy > 0 && c.medium != nil && c.light != nil })
 	},
 	"dense, long terms": func(d draw) specimen {
 		b := d.withTerms(d.block(model.PSD, 44, 40, 1, 5), 40, model.LongTerm+3)

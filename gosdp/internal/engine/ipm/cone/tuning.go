@@ -63,6 +63,27 @@ const (
 	leastPassesToMerge = 4
 )
 
+// Heavy constraints that are stored with their zeros.
+const (
+	// From leastPanelledRows of them on, their inner products are formed by matrix products, a panel of rows at a time.
+	leastPanelledRows = 16
+	// A panel has a multiple of leastPanelRows, which is the width of the narrowest product kernel. A higher
+	// panel reads the data less often, but forms more of the lower triangle in vain and needs more scratch.
+	leastPanelRows, mostPanelRows = 8, 40
+	// Panels stay low enough to be at least leastPanels, so that threads can share them.
+	leastPanels = 8
+)
+
+// Medium constraints.
+const (
+	// A block whose constraints all have fewer than leastMediumSummands would gain too little to repay the plan.
+	leastMediumSummands = 6
+	// sampledBand rows of [U W] take 24 kB, which leaves some room in the first-level cache.
+	sampledBand = 64
+	// A task finds the entries that it needs once, for mediumPerTask constraints.
+	mediumPerTask = 16
+)
+
 // Vectors that many constraints have in common.
 const (
 	// mostCoverVertices limits the vectors of one constraint. An entry of P in A'P + PA or A'PA has two.
@@ -89,6 +110,9 @@ const (
 	loadEntryTime = 1.5
 	// transposeEntryTime is an entry of the transpose of a batch.
 	transposeEntryTime = 0.7
+	// A medium constraint takes mediumConstraintTime, and columnEntryTime for each entry of U and W. An entry of its
+	// product takes sampledEntryTime in each pass of the kernel, and sampledSummandTime for each summand.
+	mediumConstraintTime, columnEntryTime, sampledEntryTime, sampledSummandTime = 200, 0.25, 0.8, 0.1
 	// chordalEntryTime is loading an entry of the support into a front, and sampling one.
 	chordalEntryTime = 4
 	// completionEntryTime is all that an iteration of a completion does with an entry of

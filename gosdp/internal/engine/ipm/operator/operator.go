@@ -11,6 +11,7 @@ package operator
 
 import (
 	"gosdp/gosdp/internal/algebra/dense"
+	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 )
 
@@ -99,11 +100,39 @@ func (o *Operator) Apply(out, x []float64, first int) {
 	k := start[0]
 	for row, end := range start[1 : len(out)+1] {
 		sum := 0.0
+		for ; k+4 <= end; k += 4 { // four at a time, so that few additions wait for each other
+			i, v := (*[4]int32)(at[k:]), (*[4]float64)(value[k:])
+			sum += (v[0]*x[i[0]] + v[1]*x[i[1]]) + (v[2]*x[i[2]] + v[3]*x[i[3]])
+		}
 		for ; k < end; k++ {
 			sum += value[k] * x[at[k]]
 		}
 		out[row] = sum
 	}
+}
+
+// FullRows is the number of first rows that are stored with their zeros.
+func (o *Operator) FullRows() int { return o.full.Rows }
+
+// ApplyFull is Apply for each column of samples, on the full rows from first on.
+func (o *Operator) ApplyFull(t *par.Team, out, samples dense.Mat, first int) {
+	dense.Mul(t, 1, o.full.Sub(first, 0, o.full.Rows-first, o.Size), samples, 0, out)
+}
+
+// Coordinates returns where a row that is not full has its coefficients.
+func (o *Operator) Coordinates(row int) []int32 {
+	return o.at[o.start[row-o.full.Rows]:o.start[row-o.full.Rows+1]]
+}
+
+// Tail returns the rows from first on, of which none may be full, on another support of the given size. places
+// has the new number of each coordinate that they touch. It shares the values of o, and has no C.
+func (o *Operator) Tail(first int, places []int32, size int) *Operator {
+	tail := &Operator{Size: size, Constraints: o.Constraints[first:], start: o.start[first-o.full.Rows:], value: o.value}
+	tail.at = make([]int32, len(o.at))
+	for k := tail.start[0]; k < len(o.at); k++ {
+		tail.at[k] = places[o.at[k]]
+	}
+	return tail
 }
 
 // AddAdjoint adds alpha·Σ y_p A_p to the coefficients out.
