@@ -10,11 +10,13 @@
 // the blocks.
 //
 // colouring.go tells indices apart by their data, search.go finds the involutions, orbits.go computes the
-// orbits of their group, and reduction.go is the change of basis.
+// orbits of their group, and reduction.go is the change of basis. signs.go handles the symmetries
+// that change signs instead of permuting.
 package symmetry
 
 import (
 	"fmt"
+	"strings"
 
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
@@ -25,18 +27,31 @@ import (
 // trying.
 func LeastSolve(rows int) float64 { return leastSecondsPerRow * float64(rows) }
 
-// MaySuit reports whether the problem is of the kind that Reduce searches: one with many constraints on dense
-// matrices.
+// MaySuit reports whether the problem is of the kind in which Reduce searches for permutations: one with many
+// constraints on dense matrices.
 func MaySuit(p *model.Problem) bool { return fullMatrices(p) != nil }
 
-// Reduce restricts the problem to its invariant solutions. It returns nil unless MaySuit holds and there are
-// symmetries that move most indices of the dense matrices.
+// Reduce restricts the problem to its invariant solutions. It returns nil unless there are permutations that move
+// most indices of the dense matrices, or changes of sign that make many constraints needless.
 func Reduce(t *par.Team, p *model.Problem) *rewrite.Step {
-	full := fullMatrices(p)
-	if full == nil {
+	var chain rewrite.Chain
+	// Permutations come first, since they are not found between the blocks into which the signs split a matrix.
+	if full := fullMatrices(p); full != nil {
+		if step := reduce(t, p, full, leastOrder); step != nil {
+			chain, p = append(chain, step), step.Problem
+		}
+	}
+	if len(p.B) >= leastRowsForSigns {
+		chain = append(chain, reduceBySigns(t, p)...)
+	}
+	if len(chain) == 0 {
 		return nil
 	}
-	return reduce(t, p, full, leastOrder)
+	names := make([]string, len(chain))
+	for k, step := range chain {
+		names[k] = step.Name
+	}
+	return &rewrite.Step{Name: strings.Join(names, ", and "), Problem: chain[len(chain)-1].Problem, Undo: chain.Undo}
 }
 
 // fullMatrices reports, for each block, whether it is a large and dense matrix. It returns nil if there is

@@ -30,3 +30,16 @@ const (
 	// An involution is kept only if it reduces the orbits of the matrices' indices to this share.
 	worthShare = 0.75
 )
+
+// Symmetries of sign.
+const (
+	// They are found by a few passes over the data, which repay from fewer constraints than a search.
+	leastRowsForSigns = 100
+	// A matrix that is split is returned in full, so it must have at least this share of n² coefficients. The
+	// largest matrices of a molecule have less the more orbitals it has, and about 1/20 at 30.
+	leastDensityForSigns = 1.0 / 64
+	// Another form of the problem repays its planning if it drops this share of the constraints.
+	leastSpareShare = 0.1
+	// Symmetric problems settle in a few passes. One that needs more is a long chain, which ends as one group.
+	mostGroupingPasses = 16
+)
