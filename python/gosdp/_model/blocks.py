@@ -99,11 +99,9 @@ class Block(Versioned):
             raise
 
     def _store(self, data: BlockData) -> None:
-        self._size, self._m, entries, terms = data
-        if entries.value.dtype.kind == "c" or terms and terms.value.dtype.kind == "c":
+        self._size, self._m, self._entries, self._terms, is_complex = data
+        if is_complex:
             self._cone = Cone.HERMITIAN
-            entries, terms = entries.split_complex(), terms and terms.split_complex()
-        self._entries, self._terms = entries.records(), terms
 
     def _state(self) -> dict[str, Any]:
         state = {

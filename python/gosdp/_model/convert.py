@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import first, nonzeros, numeric, real_vector, rounding_level, widened
+from .dense import dense_records, dense_stack
 from .entries import OBJECTIVE, Triplets, run_starts
 from .lowrank import LowRank, Terms, join_terms
 
@@ -20,8 +21,17 @@ class BlockData(NamedTuple):
 
     size: int
     m: int  # the number of constraints
-    entries: Triplets  # of a matrix, the upper triangles
+    entries: NDArray[np.void]  # of type ENTRY; of a matrix, the upper triangles
     terms: Terms | None = None
+    is_complex: bool = False  # the entries and the terms hold the real and the imaginary parts
+
+
+def block_data(size: int, m: int, entries: Triplets, terms: Terms | None = None) -> BlockData:
+    """Bring real or complex data into the form in which a block holds them."""
+    is_complex = entries.value.dtype.kind == "c" or bool(terms and terms.value.dtype.kind == "c")
+    if is_complex:
+        entries, terms = entries.split_complex(), terms and terms.split_complex()
+    return BlockData(size, m, entries.records(), terms, is_complex)
 
 
 def vector_data(c: ArrayLike, A: Any) -> BlockData:
@@ -42,7 +52,7 @@ def vector_data(c: ArrayLike, A: Any) -> BlockData:
     if (k := first(~np.isfinite(entries.value))) is not None:
         p, j = entries.matrix[k] + OBJECTIVE, entries.col[k]
         raise ValueError(f"constraint {p}: A[{p}, {j}] is {entries.value[k]}, and must be finite")
-    return BlockData(size, A.shape[0], entries.nonzero())
+    return block_data(size, A.shape[0], entries.nonzero())
 
 
 def matrix_data(C: Any, A: Any) -> BlockData:
@@ -52,10 +62,23 @@ def matrix_data(C: Any, A: Any) -> BlockData:
         raise ValueError(f"{_name(0)} must be a square matrix, and has shape {C.shape}")
     size = int(C.shape[0])
     _check_size(size, _name(0))
+    if data := _from_dense(C, A, size):
+        return data
     is_flattened = getattr(A, "ndim", None) == 2
     given, rounding, factored = _from_rows(C, A) if is_flattened else _from_sequence(C, A)
     upper = _upper_triangles(given, size, rounding)
-    return BlockData(size, len(rounding) - 1, upper, join_terms(factored) if factored else None)
+    return block_data(size, len(rounding) - 1, upper, join_terms(factored) if factored else None)
+
+
+def _from_dense(C: Any, A: Any, size: int) -> BlockData | None:
+    """Read a dense A quickly. Returns None for any other A, and for one with an error to report."""
+    if (stack := dense_stack(A, size)) is None:
+        return None
+    given, rounding, _ = _from_sequence(C, [])
+    objective = _upper_triangles(given, size, rounding)
+    is_complex = "c" in (C.dtype.kind, stack[0].dtype.kind)
+    records = dense_records(objective, stack, is_complex)
+    return None if records is None else BlockData(size, len(stack), records, None, is_complex)
 
 
 def _name(number: int) -> str:

@@ -82,9 +82,13 @@ class Triplets(NamedTuple):
     def records(self) -> NDArray[np.void]:
         """The same entries as an array of ENTRY."""
         entries = np.zeros(len(self.value), ENTRY)
+        self.write_to(entries)
+        return entries
+
+    def write_to(self, entries: NDArray[np.void]) -> None:
+        """Fill an array of ENTRY of the same length."""
         entries["constraint"] = self.matrix + OBJECTIVE
         entries["row"], entries["col"], entries["value"] = self.row, self.col, self.value
-        return entries
 
 
 def run_starts(keys: NDArray[Any]) -> NDArray[np.intp]:

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .convert import BlockData
+from .convert import BlockData, block_data
 from .entries import OBJECTIVE, Triplets
 from .lowrank import Terms
 
@@ -36,7 +36,7 @@ def hermitian_block(
     number = entries["constraint"] - OBJECTIVE
     real = Triplets(number, entries["row"], entries["col"], entries["value"])
     complex_terms = terms and _complex_terms(terms, phases)
-    return BlockData(len(phases), m, _complex_entries(real, phases), complex_terms)
+    return block_data(len(phases), m, _complex_entries(real, phases), complex_terms)
 
 
 def _complex_entries(real: Triplets, phases: Phases) -> Triplets:
