@@ -43,7 +43,7 @@ func (b *Block) foldedGraph(n int32, rankOnes bool) order.Graph {
 	lists := [][]Entry{b.C}
 	for part := range b.Parts() {
 		// Successive long constraints often have one pattern, which need be visited only once.
-		if !SamePattern(part.Entries, lists[len(lists)-1]) && !onDiagonal(part.Entries) {
+		if !b.SamePattern(part.Entries, lists[len(lists)-1]) && !onDiagonal(part.Entries) {
 			lists = append(lists, part.Entries)
 		}
 	}
@@ -104,9 +104,12 @@ func (b *Block) cliquesOfTerms(n int32) [][]int32 {
 	return cliques
 }
 
-// SamePattern reports whether two lists of entries have the same positions.
-func SamePattern(a, b []Entry) bool {
-	return slices.EqualFunc(a, b, func(e, f Entry) bool { return e.Row == f.Row && e.Col == f.Col })
+// SamePattern reports whether two matrices of the block have their entries in the same positions.
+func (b *Block) SamePattern(one, other []Entry) bool {
+	if len(one) == len(other) && 2*int64(len(one)) == int64(b.Size)*int64(b.Size+1) { // both fill the triangle
+		return true
+	}
+	return slices.EqualFunc(one, other, func(e, f Entry) bool { return e.Row == f.Row && e.Col == f.Col })
 }
 
 func onDiagonal(entries []Entry) bool {

@@ -12,6 +12,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"sort"
 )
 
 // Objective is the Constraint of an entry of C.
@@ -179,7 +180,9 @@ func (b *Block) Parts() iter.Seq[Part] {
 			}
 			e, t := 0, 0
 			for e < len(entries) && entries[e].Constraint == p {
-				e++
+				if e++; e == shortPart {
+					e = endOfPart(entries, e)
+				}
 			}
 			for t < len(terms) && terms[t].Constraint == p {
 				t++
@@ -190,4 +193,17 @@ func (b *Block) Parts() iter.Seq[Part] {
 			entries, terms = entries[e:], terms[t:]
 		}
 	}
+}
+
+// shortPart is the number of entries after which the end of a part is found sooner by search than by reading on.
+const shortPart = 32
+
+// endOfPart counts the entries of the first constraint of a list, given that it has at least known of them.
+func endOfPart(entries []Entry, known int) int {
+	p := entries[0].Constraint
+	for 2*known <= len(entries) && entries[2*known-1].Constraint == p {
+		known *= 2
+	}
+	rest := entries[known:min(2*known, len(entries))]
+	return known + sort.Search(len(rest), func(k int) bool { return rest[k].Constraint != p })
 }

@@ -32,6 +32,9 @@ func Reader(team *par.Team, x model.Primal) func(row, col int32) float64 {
 	if x.Matrix == nil {
 		return func(row, _ int32) float64 { return x.Vector[row] }
 	}
+	if full, isFull := x.Matrix.Full(); isFull {
+		return func(row, col int32) float64 { return full.Data[int(row)*full.Stride+int(col)] }
+	}
 	return x.Matrix.NewReader(team).At
 }
 

@@ -28,6 +28,14 @@ func (m *Matrix) Held(i, j int32) (float64, bool) {
 	return sum, true
 }
 
+// Full returns the entries of X, which must not be changed, and true if X is stored as a full matrix.
+func (m *Matrix) Full() (dense.Mat, bool) {
+	if core, isFull := m.core.(*full); isFull && m.basis == nil {
+		return core.values, true
+	}
+	return dense.Mat{}, false
+}
+
 // Sparse calls visit on each entry with i ≤ j that the solver held.
 func (m *Matrix) Sparse(t *par.Team, visit func(i, j int32, value float64)) {
 	if m.basis == nil {

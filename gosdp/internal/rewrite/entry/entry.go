@@ -48,11 +48,8 @@ func Sum(entries []model.Entry) []model.Entry {
 func CountSummands(p *model.Problem) []int32 {
 	count := make([]int32, len(p.B))
 	for k := range p.Blocks {
-		for _, e := range p.Blocks[k].A {
-			count[e.Constraint]++
-		}
-		for _, term := range p.Blocks[k].RankOnes {
-			count[term.Constraint]++
+		for part := range p.Blocks[k].Parts() {
+			count[part.Constraint] += int32(len(part.Entries) + len(part.RankOnes))
 		}
 	}
 	return count

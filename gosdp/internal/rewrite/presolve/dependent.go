@@ -7,6 +7,7 @@ import (
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite"
+	"gosdp/gosdp/internal/rewrite/entry"
 	"gosdp/gosdp/internal/rewrite/position"
 	"gosdp/gosdp/internal/rewrite/reduction"
 )
@@ -44,13 +45,13 @@ func dropDependentRows(team *par.Team, p *model.Problem) (*rewrite.Step, *model.
 // Those are nil unless they are likely to be dependent, and are cheap to hold as a full matrix.
 func rowsOfDenseColumns(p *model.Problem) (rows []int32, system *equations) {
 	m := len(p.B)
-	if m <= leastDense {
+	if m <= leastDense || hasWideDenseRow(p) {
 		return nil, nil
 	}
 	columns := newColumnNumbers(p)
 	lengths := make([]int32, columns.count)
 	columns.each(func(_ model.Entry, column int) { lengths[column]++ })
-	longest := int32(max(leastDense, math.Sqrt(float64(m))))
+	longest := int32(longestSparse(m))
 	if !slices.ContainsFunc(lengths, func(length int32) bool { return length > longest }) {
 		return nil, nil
 	}
@@ -88,6 +89,36 @@ func rowsOfDenseColumns(p *model.Problem) (rows []int32, system *equations) {
 	}
 	return rows, system
 }
+
+// hasWideDenseRow reports whether one of the rows of dense columns has more entries than there are rows, so that
+// nothing suggests a dependence. It looks only for the sure sign of dense data, which is found without reading
+// them: a matrix that many constraints fill, and one of those has no other coefficient.
+func hasWideDenseRow(p *model.Problem) bool {
+	var summands []int32
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		triangle := position.Triangle(b.Size)
+		if !b.Cone.Properties().Matrix || triangle <= len(p.B) || len(b.A)/triangle <= longestSparse(len(p.B)) {
+			continue
+		}
+		if summands == nil {
+			summands = entry.CountSummands(p)
+		}
+		full, alone := 0, false
+		for part := range b.Parts() {
+			if len(part.Entries) == triangle {
+				full, alone = full+1, alone || int(summands[part.Constraint]) == triangle
+			}
+		}
+		if alone && full > longestSparse(len(p.B)) {
+			return true
+		}
+	}
+	return false
+}
+
+// longestSparse is the most entries of a column that is not dense, among m rows.
+func longestSparse(m int) int { return int(max(leastDense, math.Sqrt(float64(m)))) }
 
 // columnNumbers numbers the entries of X, except in a matrix whose data are too sparse to have a dense column.
 type columnNumbers struct {

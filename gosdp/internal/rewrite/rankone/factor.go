@@ -169,6 +169,12 @@ func (f *factoriser) column(workspace, i int) (column []float64, largest int) {
 }
 
 func entryInColumn(row []model.Entry, col int32) float64 {
+	if len(row) == 0 {
+		return 0
+	}
+	if k := int(col - row[0].Col); 0 <= k && k < len(row) && row[k].Col == col { // its place in a row without gaps
+		return row[k].Value
+	}
 	k, found := slices.BinarySearchFunc(row, col, func(e model.Entry, col int32) int { return cmp.Compare(e.Col, col) })
 	if found {
 		return row[k].Value

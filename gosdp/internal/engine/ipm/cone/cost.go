@@ -61,7 +61,7 @@ func (p *Profile) panelScratch(w weights) float64 {
 	if rows == 0 {
 		return 0
 	}
-	return (rows+leastPanelRows)*p.supportBound() + 2*rows*float64(w.heavy)
+	return rows * (p.supportBound() + 2*float64(w.heavy))
 }
 
 // mediumFloats is what a mediumPlan holds: two indices for each entry, and the nonzeros of the summands.

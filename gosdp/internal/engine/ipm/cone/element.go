@@ -74,14 +74,9 @@ func (l *layout) addFullRows(t *par.Team, c multiplier, lo, hi int, to *sparse.S
 	arena, o := t.Scratch(), &l.operator
 	defer arena.Release(arena.Mark())
 	full := o.FullRows()
-	products := dense.Temp(t, o.Size, hi-lo)
-	some := dense.Temp(t, leastPanelRows, o.Size)
-	for first := lo; first < hi; first += leastPanelRows {
-		count := min(leastPanelRows, hi-first)
-		for k := 0; k < count && !t.Stopped(); k++ {
-			l.addHeavyRow(t, c, first+k, full, some.Row(k), to)
-		}
-		dense.Transpose(t, products.Sub(0, first-lo, o.Size, count), some.Sub(0, 0, count, o.Size))
+	products := dense.Temp(t, hi-lo, o.Size)
+	for q := lo; q < hi && !t.Stopped(); q++ {
+		l.addHeavyRow(t, c, q, full, products.Row(q-lo), to)
 	}
 	columns, rows := dense.Temp(t, full-lo, hi-lo), dense.Temp(t, hi-lo, full-lo)
 	o.ApplyFull(t, columns, products, lo)

@@ -24,6 +24,7 @@ type layout struct {
 
 // layoutBuilder numbers the support of a block on a tree.
 type layoutBuilder struct {
+	block   *model.Block
 	tree    *sparse.Tree
 	longest int     // terms up to this length are written out as entries
 	number  []int32 // the coordinate in the support of each entry that the tree stores
@@ -36,8 +37,8 @@ type layoutBuilder struct {
 // rank-one terms of at most the given length.
 func newLayout(p *Profile, tree *sparse.Tree, times productTimes, longest int) *layout {
 	l := new(layout)
-	b := layoutBuilder{tree: tree, longest: longest, number: make([]int32, tree.Stored())}
-	b.findSupport(l, p.block)
+	b := layoutBuilder{block: p.block, tree: tree, longest: longest, number: make([]int32, tree.Stored())}
+	b.findSupport(l)
 	weights := p.weigh(times)
 	parts := slices.Clone(p.parts)
 	heavy, medium, light := parts[:weights.heavy], parts[weights.heavy:weights.light], parts[weights.light:]
@@ -49,7 +50,7 @@ func newLayout(p *Profile, tree *sparse.Tree, times productTimes, longest int) *
 	} else {
 		preferGivenOrder(light)
 	}
-	b.fillOperator(l, p.block, parts, full)
+	b.fillOperator(l, parts, full)
 	if len(medium) > 0 {
 		l.medium = newMediumPlan(l, medium, l.heavy, p.block.Size)
 	}
@@ -107,17 +108,22 @@ func sortByDepth(parts []part, tree *sparse.Tree) {
 	}
 }
 
-// each visits the entries of a constraint, each with its offset in the tree and its coefficient on the support.
-func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)) {
-	if !model.SamePattern(p.Entries, b.last) {
-		b.last = p.Entries
-		b.offsets = slices.Grow(b.offsets[:0], len(p.Entries))
-		for _, e := range p.Entries {
+// offsetsOf returns the offset in the tree of each entry. The list is valid until the next call.
+func (b *layoutBuilder) offsetsOf(entries []model.Entry) []int {
+	if len(entries) > 0 && !b.block.SamePattern(entries, b.last) {
+		b.last = entries
+		b.offsets = slices.Grow(b.offsets[:0], len(entries))
+		for _, e := range entries {
 			b.offsets = append(b.offsets, b.tree.Offset(e.Row, e.Col))
 		}
 	}
-	for k, e := range p.Entries {
-		visit(b.offsets[k], e.Multiplicity()*e.Value)
+	return b.offsets[:len(entries)]
+}
+
+// each visits the entries of a constraint, each with its offset in the tree and its coefficient on the support.
+func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)) {
+	for k, offset := range b.offsetsOf(p.Entries) {
+		visit(offset, p.Entries[k].Multiplicity()*p.Entries[k].Value)
 	}
 	for _, term := range p.RankOnes {
 		if len(term.Index) <= b.longest {
@@ -129,15 +135,15 @@ func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)
 }
 
 // findSupport numbers the diagonal and the entries that the data touch, in the order of the panels.
-func (b *layoutBuilder) findSupport(l *layout, block *model.Block) {
-	count := 0
+func (b *layoutBuilder) findSupport(l *layout) {
+	block, count := b.block, 0
 	mark := func(offset int, _ float64) {
 		count += 1 - int(b.number[offset])
 		b.number[offset] = 1
 	}
 	b.each(model.Part{Entries: block.C}, mark)
 	for p := range block.Parts() {
-		if len(p.RankOnes) > 0 || !model.SamePattern(p.Entries, b.last) {
+		if len(p.RankOnes) > 0 || !block.SamePattern(p.Entries, b.last) {
 			b.each(p, mark)
 		}
 	}
@@ -166,8 +172,9 @@ func (b *layoutBuilder) findSupport(l *layout, block *model.Block) {
 }
 
 // fillOperator writes the operator and the long terms. The first full of the parts are stored with their zeros.
-func (b *layoutBuilder) fillOperator(l *layout, block *model.Block, parts []part, full int) {
+func (b *layoutBuilder) fillOperator(l *layout, parts []part, full int) {
 	const leastNorm = 1e-150 // so that its square does not underflow
+	block := b.block
 	shape := operator.Shape{Support: l.operator.Size, FullRows: full, Rows: len(parts), Costs: len(block.C)}
 	for _, p := range parts[full:] {
 		shape.Coefficients += p.expandedSize()
@@ -177,7 +184,10 @@ func (b *layoutBuilder) fillOperator(l *layout, block *model.Block, parts []part
 	l.long = dense.View(make([]float64, long*block.Size), long, block.Size)
 	long = 0
 	for _, p := range parts {
-		b.each(p.Part, func(offset int, value float64) { builder.Add(b.number[offset], value) })
+		for k, offset := range b.offsetsOf(p.Entries) { // not by each, whose calls would cost more than this work
+			builder.Add(b.number[offset], p.Entries[k].Multiplicity()*p.Entries[k].Value)
+		}
+		b.each(model.Part{RankOnes: p.RankOnes}, func(offset int, value float64) { builder.Add(b.number[offset], value) })
 		for _, term := range p.RankOnes {
 			if len(term.Index) <= b.longest {
 				continue

@@ -49,7 +49,7 @@ func generalProfile(b *model.Block) *Profile {
 	splitter := newSplitter(b.Size)
 	var last part
 	for each := range b.Parts() {
-		if len(each.RankOnes)+len(last.RankOnes) == 0 && model.SamePattern(each.Entries, last.Entries) {
+		if len(each.RankOnes)+len(last.RankOnes) == 0 && b.SamePattern(each.Entries, last.Entries) {
 			last.Part = each
 		} else {
 			last = splitter.measure(each)

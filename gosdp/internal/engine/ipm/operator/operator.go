@@ -114,9 +114,19 @@ func (o *Operator) Apply(out, x []float64, first int) {
 // FullRows is the number of first rows that are stored with their zeros.
 func (o *Operator) FullRows() int { return o.full.Rows }
 
-// ApplyFull is Apply for each column of samples, on the full rows from first on.
+// ApplyFull is Apply for each row of samples, on the full rows from first on. Sample k gives column k of out.
 func (o *Operator) ApplyFull(t *par.Team, out, samples dense.Mat, first int) {
-	dense.Mul(t, 1, o.full.Sub(first, 0, o.full.Rows-first, o.Size), samples, 0, out)
+	const chunk = 384 // so many coordinates of some tens of samples stay in the second-level cache
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	room := arena.Take(chunk * samples.Rows)
+	out.Zero()
+	for at := 0; at < o.Size && !t.Stopped(); at += chunk {
+		count := min(chunk, o.Size-at)
+		columns := dense.View(room, count, samples.Rows)
+		dense.Transpose(t, columns, samples.Sub(0, at, samples.Rows, count))
+		dense.Mul(t, 1, o.full.Sub(first, at, o.full.Rows-first, count), columns, 1, out)
+	}
 }
 
 // Coordinates returns where a row that is not full has its coefficients.
