@@ -7,6 +7,7 @@ import (
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/sparse"
 	"gosdp/gosdp/internal/host/par"
+	"gosdp/gosdp/internal/host/rates"
 	"gosdp/gosdp/internal/model"
 )
 
@@ -26,8 +27,11 @@ type denseLayout struct {
 type entryIndex struct{ entries, rowStart, byRow []int32 }
 
 // newEntryIndex returns nil if products with the entries are cheaper as dense ones.
-func newEntryIndex(n int, support []chordal.Entry, entries []int32) *entryIndex {
+func (l *layout) newEntryIndex(n int, entries []int32) *entryIndex {
+	support := l.support.Entries
 	full, byEntries := supportProductTimes(float64(n), float64(len(entries)))
+	// The vectors of the long terms enter two products in the sparse formulas, and one in the dense ones.
+	byEntries += rates.Product.Flop * 2 * float64(l.long.Rows) * float64(n) * float64(n)
 	if full <= byEntries {
 		return nil
 	}
@@ -60,9 +64,9 @@ func newDenseLayout(p *Profile, tree *sparse.Tree) *denseLayout {
 			untouched = append(untouched, int32(k))
 		}
 	}
-	l.touched = newEntryIndex(n, l.support.Entries, touched)
+	l.touched = l.newEntryIndex(n, touched)
 	if l.touched != nil {
-		l.all = newEntryIndex(n, l.support.Entries, sparse.Natural(len(l.support.Entries)))
+		l.all = l.newEntryIndex(n, sparse.Natural(len(l.support.Entries)))
 		l.untouched = untouched
 	}
 	return l
