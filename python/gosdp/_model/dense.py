@@ -21,17 +21,12 @@ def dense_stack(A: Any, size: int) -> Sequence[NDArray[Any]] | NDArray[Any] | No
     """A as a sequence of dense matrices of one type, or None if it is anything else."""
     if type(A) is np.ndarray and A.ndim == 2 and A.shape[1] == size * size:
         A = A.reshape(-1, size, size)
-    if type(A) is np.ndarray and A.ndim == 3:
-        distinct = A[:1]
-    elif isinstance(A, list | tuple):
-        distinct = A
-    else:
-        return None
-    if len(A) * size * size < _LEAST_NUMBERS:
+    is_tensor = type(A) is np.ndarray and A.ndim == 3
+    if not (is_tensor or isinstance(A, list | tuple)) or len(A) * size * size < _LEAST_NUMBERS:
         return None
     is_uniform = all(
         type(M) is np.ndarray and M.shape == (size, size) and M.dtype == A[0].dtype
-        for M in distinct
+        for M in (A[:1] if is_tensor else A)
     )
     if not is_uniform or A[0].dtype.kind not in "iufc":
         return None
