@@ -16,13 +16,15 @@ import (
 type layout struct {
 	operator operator.Operator
 	support  chordal.Support
-	long     dense.Mat  // the vectors of the long terms, as rows of norm one
-	heavy    int        // the number of heavy constraints, which are the first rows of the operator
-	light    *batchPlan // for the light constraints; nil if there are none
+	long     dense.Mat   // the vectors of the long terms, as rows of norm one
+	heavy    int         // the number of heavy constraints, which are the first rows of the operator
+	medium   *mediumPlan // for the medium constraints, which follow them; nil if there are none
+	light    *batchPlan  // for the light constraints; nil if there are none
 }
 
 // layoutBuilder numbers the support of a block on a tree.
 type layoutBuilder struct {
+	block   *model.Block
 	tree    *sparse.Tree
 	longest int     // terms up to this length are written out as entries
 	number  []int32 // the coordinate in the support of each entry that the tree stores
@@ -35,24 +37,30 @@ type layoutBuilder struct {
 // rank-one terms of at most the given length.
 func newLayout(p *Profile, tree *sparse.Tree, times productTimes, longest int) *layout {
 	l := new(layout)
-	b := layoutBuilder{tree: tree, longest: longest, number: make([]int32, tree.Stored())}
-	b.findSupport(l, p.block)
-	l.heavy, _ = p.splitHeavy(times)
+	b := layoutBuilder{block: p.block, tree: tree, longest: longest, number: make([]int32, tree.Stored())}
+	b.findSupport(l)
+	weights := p.weigh(times)
 	parts := slices.Clone(p.parts)
-	full := moveFullRowsFirst(parts[:l.heavy], l.operator.Size)
+	heavy, medium, light := parts[:weights.heavy], parts[weights.heavy:weights.light], parts[weights.light:]
+	l.heavy = len(heavy)
+	full := moveFullRowsFirst(heavy, l.operator.Size)
+	copy(medium, inGivenOrder(medium))
 	if tree.Nodes() > 1 {
-		sortByDepth(parts[l.heavy:], tree)
+		sortByDepth(light, tree)
 	} else {
-		preferGivenOrder(parts[l.heavy:])
+		preferGivenOrder(light)
 	}
-	b.fillOperator(l, p.block, parts, full)
+	b.fillOperator(l, parts, full)
+	if len(medium) > 0 {
+		l.medium = newMediumPlan(l, medium, l.heavy, p.block.Size)
+	}
 	switch {
-	case l.heavy == len(parts):
+	case len(light) == 0:
 	case times.widened:
 		wide := sparse.Dense(sparse.Natural(p.block.Size + p.common.Rows))
-		l.light = newBatchPlan(shortened(parts[l.heavy:], wide.Size()), wide, len(l.support.Entries))
+		l.light = newBatchPlan(shortened(light, wide.Size()), wide, len(l.support.Entries))
 	default:
-		l.light = newBatchPlan(parts[l.heavy:], tree, len(l.support.Entries))
+		l.light = newBatchPlan(light, tree, len(l.support.Entries))
 	}
 	return l
 }
@@ -60,7 +68,7 @@ func newLayout(p *Profile, tree *sparse.Tree, times productTimes, longest int) *
 // moveFullRowsFirst moves the constraints that are best stored with their zeros to the front, and returns their number.
 func moveFullRowsFirst(parts []part, support int) (full int) {
 	for k := range parts {
-		if fullRowShare*len(parts[k].Entries) > support && support >= leastFullRow {
+		if parts[k].isFull(float64(support)) {
 			parts[full], parts[k] = parts[k], parts[full]
 			full++
 		}
@@ -100,17 +108,22 @@ func sortByDepth(parts []part, tree *sparse.Tree) {
 	}
 }
 
-// each visits the entries of a constraint, each with its offset in the tree and its coefficient on the support.
-func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)) {
-	if !model.SamePattern(p.Entries, b.last) {
-		b.last = p.Entries
-		b.offsets = slices.Grow(b.offsets[:0], len(p.Entries))
-		for _, e := range p.Entries {
+// offsetsOf returns the offset in the tree of each entry. The list is valid until the next call.
+func (b *layoutBuilder) offsetsOf(entries []model.Entry) []int {
+	if len(entries) > 0 && !b.block.SamePattern(entries, b.last) {
+		b.last = entries
+		b.offsets = slices.Grow(b.offsets[:0], len(entries))
+		for _, e := range entries {
 			b.offsets = append(b.offsets, b.tree.Offset(e.Row, e.Col))
 		}
 	}
-	for k, e := range p.Entries {
-		visit(b.offsets[k], e.Multiplicity()*e.Value)
+	return b.offsets[:len(entries)]
+}
+
+// each visits the entries of a constraint, each with its offset in the tree and its coefficient on the support.
+func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)) {
+	for k, offset := range b.offsetsOf(p.Entries) {
+		visit(offset, p.Entries[k].Multiplicity()*p.Entries[k].Value)
 	}
 	for _, term := range p.RankOnes {
 		if len(term.Index) <= b.longest {
@@ -122,15 +135,15 @@ func (b *layoutBuilder) each(p model.Part, visit func(offset int, value float64)
 }
 
 // findSupport numbers the diagonal and the entries that the data touch, in the order of the panels.
-func (b *layoutBuilder) findSupport(l *layout, block *model.Block) {
-	count := 0
+func (b *layoutBuilder) findSupport(l *layout) {
+	block, count := b.block, 0
 	mark := func(offset int, _ float64) {
 		count += 1 - int(b.number[offset])
 		b.number[offset] = 1
 	}
 	b.each(model.Part{Entries: block.C}, mark)
 	for p := range block.Parts() {
-		if len(p.RankOnes) > 0 || !model.SamePattern(p.Entries, b.last) {
+		if len(p.RankOnes) > 0 || !block.SamePattern(p.Entries, b.last) {
 			b.each(p, mark)
 		}
 	}
@@ -159,8 +172,9 @@ func (b *layoutBuilder) findSupport(l *layout, block *model.Block) {
 }
 
 // fillOperator writes the operator and the long terms. The first full of the parts are stored with their zeros.
-func (b *layoutBuilder) fillOperator(l *layout, block *model.Block, parts []part, full int) {
+func (b *layoutBuilder) fillOperator(l *layout, parts []part, full int) {
 	const leastNorm = 1e-150 // so that its square does not underflow
+	block := b.block
 	shape := operator.Shape{Support: l.operator.Size, FullRows: full, Rows: len(parts), Costs: len(block.C)}
 	for _, p := range parts[full:] {
 		shape.Coefficients += p.expandedSize()
@@ -170,7 +184,10 @@ func (b *layoutBuilder) fillOperator(l *layout, block *model.Block, parts []part
 	l.long = dense.View(make([]float64, long*block.Size), long, block.Size)
 	long = 0
 	for _, p := range parts {
-		b.each(p.Part, func(offset int, value float64) { builder.Add(b.number[offset], value) })
+		for k, offset := range b.offsetsOf(p.Entries) { // not by each, whose calls would cost more than this work
+			builder.Add(b.number[offset], p.Entries[k].Multiplicity()*p.Entries[k].Value)
+		}
+		b.each(model.Part{RankOnes: p.RankOnes}, func(offset int, value float64) { builder.Add(b.number[offset], value) })
 		for _, term := range p.RankOnes {
 			if len(term.Index) <= b.longest {
 				continue
