@@ -91,6 +91,9 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 	if !a.planFactors(s.Team) {
 		return nil, a.refusal
 	}
+	if request.Method == engine.Auto && a.form.Block.Size < leastOrderUnlessFavoured && !e.Favoured(s) {
+		return nil, nil
+	}
 	width := a.firstWidth(request.Tol)
 	for width > leastWidthUnderLimit && !request.Fits(a.firstBytes(width, s.Team.Threads())) {
 		width -= tall.Align

@@ -8,7 +8,8 @@ import "gosdp/gosdp/internal/algebra/tall"
 // When Auto considers the method, and when it starts it before planning any other.
 const (
 	// Below this order an interior-point method takes a few milliseconds, and is more reliable.
-	leastAutoOrder = 80
+	// Up to the second order it is still quick, so only the problems that favour this method are taken from it.
+	leastAutoOrder, leastOrderUnlessFavoured = 80, 200
 	// A problem with more rows than this for each constraint is unlikely to fix its diagonal.
 	// It is generous, since a pose graph may have many landmarks, whose rows are in no constraint.
 	mostRowsPerConstraint = 32
