@@ -29,6 +29,7 @@ except ImportError as error:
         "gosdp.cvxpy needs CVXPY 1.9.2 or later, and so Python 3.11: pip install 'cvxpy>=1.9.2'"
     ) from error
 
+from ._conic.compiled import evaluated, with_rows_by_cone
 from ._conic.dual_side import INFEASIBLE, UNBOUNDED
 from ._conic.noise import Origins
 from ._conic.origins import note_equalities, origins_of
@@ -123,6 +124,18 @@ class GoSDP(ConicSolver):
         written = problem_form._problem.constraints
         note_equalities(c for c in written if isinstance(c, Equality | Zero))
         return bool(super().can_solve(problem_form))
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Returns the same data as the method of `ConicSolver`, in a fraction of its time."""
+        compiled = problem if problem.formatted else with_rows_by_cone(problem)
+        compiled, data, inverse_data = self._prepare_data_and_inv_data(compiled)
+        A, b, c, inverse_data[settings.OFFSET], P = evaluated(compiled)
+        data |= {settings.A: A, settings.B: b, settings.C: c}
+        data[settings.LOWER_BOUNDS] = compiled.lower_bounds
+        data[settings.UPPER_BOUNDS] = compiled.upper_bounds
+        if P is not None:
+            data[settings.P] = P
+        return data, inverse_data
 
     def solve_via_data(
         self,

@@ -6,5 +6,5 @@
 squares and log det into plain cones. The core solves them faster and more accurately in their
 original form, so the modules here restate them, and `series` applies those steps in order.
 
-Only `origins` reads CVXPY's own objects. Another tool's back end can build a `Program` too.
+Only `compiled` and `origins` read CVXPY's own objects. Another tool can build a `Program` too.
 """
