@@ -10,6 +10,7 @@ constants, and a row for each entry of the matrix [-A b], column by column.
 
 import copy
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy.sparse as sp
@@ -53,36 +54,54 @@ def _places(constraints: list[Any], height: int) -> tuple[Indices, Vector]:
         end = start + constraint.size
         if isinstance(constraint, Zero):
             signs[start:end] = -1
-        elif isinstance(constraint, SOC | ExpCone | PowCone3D):
-            if (count := constraint.args[0].size) > 1:
-                by_cone = places[start:end].reshape(count, -1)
-                ends = np.cumsum([argument.size // count for argument in constraint.args])
-                places[start:end] = np.concatenate(np.hsplit(by_cone, ends[:-1]), axis=None)
+        elif isinstance(constraint, SOC | ExpCone | PowCone3D) and constraint.args[0].size > 1:
+            count = constraint.args[0].size
+            by_cone = places[start:end].reshape(count, -1)
+            ends = np.cumsum([argument.size // count for argument in constraint.args])
+            places[start:end] = np.concatenate(np.hsplit(by_cone, ends[:-1]), axis=None)
         start = end
     return places, signs
 
 
+class _MatrixMap:
+    """A tensor, on the entries of its matrix that can be nonzero."""
+
+    def __init__(self, tensor: Any, height: int, width: int) -> None:
+        tensor = tensor.tocsc()
+        tensor.eliminate_zeros()
+        positions, places = np.unique(tensor.indices, return_inverse=True)
+        shape = len(positions), tensor.shape[1]
+        self._values = sp.csc_array((tensor.data, places, tensor.indptr), shape)
+        columns, self._rows = np.divmod(positions, np.int64(height))
+        self._starts, self._shape = columns.searchsorted(np.arange(width + 1)), (height, width)
+
+    def at(self, parameters: Vector) -> tuple[Any, Vector]:
+        """The matrix in CSC format, and the column after it, which is zero if there is none."""
+        values, count = self._values @ parameters, self._starts[-1]
+        last = np.zeros(self._shape[0])
+        last[self._rows[count:]] = values[count:]
+        parts = values[:count], self._rows[:count].copy(), self._starts.copy()
+        return sp.csc_array(parts, self._shape), last
+
+
+# The maps to [-A b] and to P of each compiled model, for its re-solves.
+_maps: WeakKeyDictionary[Any, list[_MatrixMap | None]] = WeakKeyDictionary()
+
+
 def evaluated(compiled: Any) -> Evaluated:
     """The data of a ParamConeProg at the present values of its parameters."""
+    height, width = compiled.constr_size, compiled.x.size
+    if (maps := _maps.get(compiled)) is None:
+        maps = _maps[compiled] = [
+            _MatrixMap(compiled.A, height, width) if height else None,
+            None if compiled.P is None else _MatrixMap(compiled.P, width, width),
+        ]
     parameters = np.ones(compiled.total_param_size + 1)
     for key, parameter in compiled.id_to_param.items():
         first = compiled.param_id_to_col[key]
         parameters[first : first + parameter.size] = np.ravel(parameter.value, order="F")
-    cost, P = compiled.q @ parameters, None
-    if compiled.P is not None:
-        compiled.reduced_P.cache()
-        P, _ = compiled.reduced_P.get_matrix_from_tensor(parameters, with_offset=False)
-    return Evaluated(*_constraints(compiled, parameters), cost[:-1], cost[-1], P)
-
-
-def _constraints(compiled: Any, parameters: Vector) -> tuple[Any, Vector]:
-    """A and b. CVXPY keeps the pattern of [-A b] in CSC format, and the tensor's rows on it."""
-    b, width = np.zeros(compiled.constr_size), compiled.x.size
-    if not len(b):
-        return sp.csc_array((0, width)), b
-    compiled.reduced_A.cache()
-    rows, starts, _ = compiled.reduced_A.problem_data_index
-    values, count = compiled.reduced_A.reduced_mat @ parameters, starts[width]
-    b[rows[count:]] = values[count:]
-    parts = -values[:count], rows[:count].copy(), starts[:-1].copy()
-    return sp.csc_array(parts, (len(b), width)), b
+    cost, (to_rows, to_squares) = compiled.q @ parameters, maps
+    A, b = to_rows.at(parameters) if to_rows else (sp.csc_array((0, width)), np.zeros(0))
+    np.negative(A.data, out=A.data)
+    P = to_squares.at(parameters)[0] if to_squares else None
+    return Evaluated(A, b, cost[:-1], cost[-1], P)

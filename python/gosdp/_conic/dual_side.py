@@ -109,7 +109,7 @@ def in_rows(X: Any, block: Block, b: Vector) -> Vector:
     if block.size % 2 == 0 and len(block._entries) % 2 == 0:
         data = ProblemData([block], b, maximize=False)
         values = run(tasks.project_stacked, data, values, quick=data.is_quick_to_read)
-    return values[~np.tri(block.size, k=-1, dtype=bool)]
+    return values[ConeRows(Cone.PSD, block.size).positions()]
 
 
 def _has_off_diagonal(block: Block) -> bool:

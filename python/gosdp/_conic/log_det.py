@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.entries import Cone
-from .program import ConeRows, Indices, Program, Undo, Vector, by_columns, unchanged
+from .coordinates import Coordinates
+from .program import ConeRows, Indices, Program, Undo, Vector, unchanged
 
 _NONE = -1
 
@@ -54,8 +55,9 @@ def with_log_dets(program: Program) -> tuple[Program, Undo]:
             _complete(term, slack[own], x, duals, own)
         return x, duals
 
-    A = by_columns(program.A[:, columns][rows])
-    return Program(A, program.b[rows], program.c[columns], [c for c in cones if c.size]), undo
+    b, c = program.b[rows], program.c[columns]
+    A = Coordinates.of(program.A).submatrix(rows, columns).matrix(len(b), len(c))
+    return Program(A, b, c, [cone for cone in cones if cone.size]), undo
 
 
 def _find(program: Program) -> list[_Term]:
@@ -63,13 +65,12 @@ def _find(program: Program) -> list[_Term]:
     kinds = [cone.kind for cone in program.cones]
     if Cone.DUAL_EXPONENTIAL not in kinds or Cone.PSD not in kinds:
         return []
-    A, b, c, starts = program.A.tocsr(), program.b, program.c, program.starts()
-    lengths, uses = np.diff(A.indptr), np.diff(program.A.indptr)
+    A, b, c, starts = Coordinates.of(program.A), program.b, program.c, program.starts()
+    lengths, uses = np.bincount(A.row, minlength=len(b)), np.diff(program.A.indptr)
     # For each row that is just one variable, that variable.
     variable = np.full(len(b), _NONE)
-    single = np.flatnonzero((lengths == 1) & (b == 0))
-    single = single[A.data[A.indptr[single]] == -1]
-    variable[single] = A.indices[A.indptr[single]]
+    single = A.where(((lengths == 1) & (b == 0))[A.row] & (A.value == -1))
+    variable[single.row] = single.column
 
     # The exponential cones (t, 1, d) whose t is in no other row, by their variable d.
     k = kinds.index(Cone.DUAL_EXPONENTIAL)
@@ -111,7 +112,7 @@ def _complete(term: _Term, slack: Vector, x: Vector, duals: Vector, own: slice) 
     matrix's null space.
     """
     n = len(term.t)
-    upper = np.triu_indices(n)
+    upper = ConeRows(Cone.PSD, n).positions()
 
     def matrix(rows: Vector) -> Vector:
         full = np.empty((n, n))
@@ -125,7 +126,7 @@ def _complete(term: _Term, slack: Vector, x: Vector, duals: Vector, own: slice) 
     roots = factor.diagonal()
     x[term.z], x[term.t] = (roots[:, None] * factor)[upper], 2 * np.log(roots)
     null = np.vstack([-factor / roots[:, None], np.eye(n)])
-    duals[own] = (null @ matrix(duals[own]) @ null.T)[np.triu_indices(2 * n)]
+    duals[own] = (null @ matrix(duals[own]) @ null.T)[ConeRows(Cone.PSD, 2 * n).positions()]
     duals[term.triples] = -term.weight
     duals[term.triples + 1] = term.weight * (x[term.t] - 1)
     duals[term.triples + 2] = term.weight / roots**2

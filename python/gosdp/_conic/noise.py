@@ -6,14 +6,14 @@ since it lets each linear row have a unit of its own. Here it is known which row
 one constraint: those share a unit, while a constraint as a whole may have any.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from .._model.entries import Cone
 from . import tuning
+from .coordinates import Coordinates
 from .program import Indices, Program, Vector, largest_by_group, with_empty_rows
 
 
@@ -31,8 +31,10 @@ def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> 
     count = sum(cone.size for cone in cones if cone.kind in (Cone.FREE, Cone.NONNEGATIVE))
     if not threshold or not count:
         return program
-    owner, real_row = origins.constraint[:count], origins.real_row[:count]
     size, constant = program.row_sizes()[:count], np.abs(b[:count])
+    if not _spans(np.concatenate([size, constant]), threshold):
+        return program
+    owner, real_row = origins.constraint[:count], origins.real_row[:count]
     is_imaginary = real_row != np.arange(count)
     # An inequality that x = 0 satisfies may have a huge bound, which says nothing of the unit.
     sets_unit = (np.arange(count) < program.equations) | (b[:count] < 0)
@@ -51,6 +53,11 @@ def without_noisy_rows(program: Program, origins: Origins, threshold: float) -> 
     if noisy_coefficients.any():
         A = with_empty_rows(A, np.pad(noisy_coefficients, (0, len(b) - count)))
     return program._replace(A=A, b=b)
+
+
+def _spans(sizes: Vector, threshold: float) -> bool:
+    """Whether any size but zero is below that share of the largest. If not, none is noise."""
+    return bool(np.count_nonzero(sizes[sizes < threshold * sizes.max()]))
 
 
 def _largest_in_constraint(owner: Indices, values: Vector) -> Vector:
@@ -103,24 +110,23 @@ def has_tiny_units(program: Program, origins: Origins, threshold: float) -> bool
     return not np.isin(term[tiny & ~np.isin(constraint, with_several_large)], term[large]).all()
 
 
-def without_noisy_squares(P: Any, linear_cost: Vector, threshold: float) -> Any:
-    """Drop the rows and columns of a symmetric P, in CSR format, that hold nothing but noise.
+def without_noisy_squares(P: Coordinates, linear_cost: Vector, threshold: float) -> Coordinates:
+    """Drop the rows and columns of a symmetric P that hold nothing but noise.
 
     A variable in large units has a tiny row too. But its diagonal entry is positive, and its
     correlations P_ij/√(P_ii·P_jj) do not depend on units: each is zero, or at most 1 and not tiny.
     A tiny row that breaks any of this is noise.
     """
-    diagonal, entries = P.diagonal(), P.tocoo()
-    size = largest_by_group(entries.row, entries.data, len(diagonal))
+    order = len(linear_cost)
+    diagonal, size = P.diagonal(order), largest_by_group(P.row, P.value, order)
     reference = np.where(diagonal > 0, size.max(), max(size.max(), np.abs(linear_cost).max()))
     tiny = (size > 0) & (size < threshold * reference)
     if not tiny.any():
         return P
     roots = np.sqrt(np.where(diagonal > 0, diagonal, np.inf))
-    correlations = np.abs(entries.data) / roots[entries.row] / roots[entries.col]
-    strongest = largest_by_group(entries.row, correlations, len(diagonal))
-    with_large = largest_by_group(entries.row, correlations * ~tiny[entries.col], len(diagonal))
+    correlations = np.abs(P.value) / roots[P.row] / roots[P.column]
+    strongest = largest_by_group(P.row, correlations, order)
+    with_large = largest_by_group(P.row, correlations * ~tiny[P.column], order)
     has_tiny_correlations = (with_large > 0) & (with_large**2 < threshold)
     noisy = tiny & ((diagonal <= 0) | (strongest > 1 + threshold**0.5) | has_tiny_correlations)
-    kept = ~noisy[entries.row] & ~noisy[entries.col]
-    return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), P.shape)
+    return P.where(~noisy[P.row] & ~noisy[P.column])

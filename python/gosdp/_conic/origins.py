@@ -8,13 +8,15 @@ equalities are noted earlier, when CVXPY asks whether the solver takes the model
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
 from .noise import Origins
 
 _written: WeakValueDictionary[int, Any] = WeakValueDictionary()
+# The origins of each compiled model, for its re-solves.
+_traced: WeakKeyDictionary[Any, Origins] = WeakKeyDictionary()
 
 
 def note_equalities(equalities: Iterable[Any]) -> None:
@@ -24,6 +26,12 @@ def note_equalities(equalities: Iterable[Any]) -> None:
 
 def origins_of(compiled: Any) -> Origins:
     """`compiled` is CVXPY's ParamConeProg, whose constraints are in the order of their rows."""
+    if (origins := _traced.get(compiled)) is None:
+        origins = _traced[compiled] = _trace(compiled)
+    return origins
+
+
+def _trace(compiled: Any) -> Origins:
     constraints = compiled.constraints
     # The answer stays with the compiled model, which may be pickled and solved elsewhere.
     if not hasattr(compiled, "gosdp_imaginary_halves"):

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from functools import lru_cache
+from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from .._model.arrays import frozen
 from .._model.blocks import from_entries
 from .._model.entries import ENTRY, Cone
 from .._problem import Problem
@@ -20,6 +22,8 @@ Undo = Callable[[Vector, Vector], tuple[Vector, Vector]]
 
 # So many entries are written at a time, which keeps them and the temporaries in the cache.
 _BATCH = 1 << 14
+# The positions of a cone up to this size are kept, since finding them is mostly fixed cost.
+_SMALL_SIZE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +70,7 @@ class ConeRows(NamedTuple):
         """For each of the rows that is an entry, its row and its column in the block."""
         if self.pattern:
             return self.pattern.row.astype(np.int32), self.pattern.column.astype(np.int32)
-        index = np.arange(self.size, dtype=np.int32)
-        if self.kind is Cone.HERMITIAN:
-            return index.repeat(self.size), np.tile(index, self.size)
-        if self.kind is not Cone.PSD:
-            return index, index
-        lengths = self.size - index
-        shifts = np.cumsum(lengths, dtype=np.int32) - self.size
-        return index.repeat(lengths), np.arange(self.rows, dtype=np.int32) - shifts.repeat(lengths)
+        return (_kept_positions if self.size <= _SMALL_SIZE else _positions)(self.kind, self.size)
 
     def multiplicities(self) -> Vector:
         """For each of the rows, how often its entry counts in an inner product."""
@@ -81,6 +78,21 @@ class ConeRows(NamedTuple):
         return np.pad(
             np.where(row == column, 1.0, 2.0), (0, self.rows - len(row)), constant_values=1
         )
+
+
+def _positions(kind: Cone, size: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """`ConeRows.positions` of a cone without a pattern, read-only."""
+    row = column = index = np.arange(size, dtype=np.int32)
+    if kind is Cone.HERMITIAN:
+        row, column = index.repeat(size), np.tile(index, size)
+    elif kind is Cone.PSD:
+        lengths = size - index
+        row, shifts = index.repeat(lengths), np.cumsum(lengths, dtype=np.int32) - size
+        column = np.arange(len(row), dtype=np.int32) - shifts.repeat(lengths)
+    return frozen(row), frozen(column)
+
+
+_kept_positions = lru_cache(maxsize=None)(_positions)
 
 
 class Program(NamedTuple):
@@ -93,7 +105,7 @@ class Program(NamedTuple):
 
     def starts(self) -> NDArray[np.int64]:
         """The first row of each cone, followed by the number of all rows."""
-        return np.cumsum([0, *(cone.rows for cone in self.cones)])
+        return np.array([0, *accumulate(cone.rows for cone in self.cones)], np.int64)
 
     @property
     def equations(self) -> int:
@@ -116,7 +128,7 @@ class Program(NamedTuple):
                 cones.append(ConeRows(kind, sum(sizes), sizes=sizes))
             else:
                 cones.extend(run)
-        return self._replace(cones=cones)
+        return Program(self.A, self.b, self.c, cones)
 
     def problem(self) -> Problem:
         """The problem whose dual side is this program, with y = x."""
@@ -133,10 +145,10 @@ class Program(NamedTuple):
         A, b, cones = self.A, self.b, self.cones
         if not cones:
             return []
-        constants = np.flatnonzero(b != 0).astype(A.indices.dtype)
+        constants = (b != 0).nonzero()[0].astype(A.indices.dtype)
         rows = np.concatenate([constants, A.indices])
         values = np.concatenate([b[constants], A.data]) if len(constants) else A.data
-        counts = np.concatenate([[len(constants)], np.diff(A.indptr)])
+        counts = np.concatenate([[len(constants)], A.indptr[1:] - A.indptr[:-1]])
         constraints = np.arange(-1, len(self.c), dtype=np.int32).repeat(counts)
         positions = {cone: cone.positions() for cone in set(cones)}
         i, j = (np.concatenate([positions[cone][side] for cone in cones]) for side in (0, 1))
@@ -144,7 +156,7 @@ class Program(NamedTuple):
         # A stable sort by block keeps each block sorted by constraint and position.
         numbers = np.arange(len(cones), dtype=np.min_scalar_type(len(cones)))
         owners = numbers.repeat([cone.rows for cone in cones])[rows]
-        order = np.argsort(owners, kind="stable")
+        order = owners.argsort(kind="stable")
         entries = np.empty(len(rows), ENTRY)
         for first in range(0, len(rows), _BATCH):
             batch, taken = entries[first : first + _BATCH], order[first : first + _BATCH]
@@ -152,19 +164,23 @@ class Program(NamedTuple):
             batch["constraint"], batch["value"] = constraints[taken], values[taken]
             batch["row"], batch["col"] = i[at], j[at]
 
-        bounds = [*np.searchsorted(owners, numbers, sorter=order).tolist(), len(rows)]
+        bounds = [*owners.searchsorted(numbers, sorter=order).tolist(), len(rows)]
         return [entries[lo:hi] for lo, hi in pairwise(bounds)]
 
 
 def program_of(A: Any, b: Vector, c: Vector, dims: Any) -> Program:
     """The program of CVXPY's data, whose `dims` give the sizes of the cones."""
+    A = A if isinstance(A, sp.csc_array) else sp.csc_array(A)
+    return Program(*_finite(A, np.ravel(b), dims.zero + dims.nonneg), c, _cones_of(dims))
+
+
+def _cones_of(dims: Any) -> list[ConeRows]:
     cones = [ConeRows(Cone.FREE, dims.zero), ConeRows(Cone.NONNEGATIVE, dims.nonneg)]
     cones += [ConeRows(Cone.SECOND_ORDER, size) for size in dims.soc]
     cones += [ConeRows(Cone.PSD, size) for size in dims.psd]
     cones.append(ConeRows(Cone.DUAL_EXPONENTIAL, 3 * dims.exp))
     cones.append(ConeRows(Cone.DUAL_POWER, 3 * len(dims.p3d), alpha=tuple(map(float, dims.p3d))))
-    A, b = _finite(sp.csc_array(A), np.ravel(b), dims.zero + dims.nonneg)
-    return Program(A, b, c, [cone for cone in cones if cone.size > 0])
+    return [cone for cone in cones if cone.size > 0]
 
 
 def _finite(A: Any, b: Vector, linear_rows: int) -> tuple[Any, Vector]:

@@ -1,30 +1,59 @@
 """Restates squares: a quadratic objective, and the cones by which CVXPY bounds a square."""
 
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 from scipy.linalg import lapack
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from .._model.entries import Cone
+from .._model.entries import Cone, run_starts
 from . import tuning
+from .coordinates import EMPTY, Coordinates, sums_by_group
 from .noise import without_noisy_squares
-from .program import ConeRows, Indices, Program, Undo, Vector, by_columns, unchanged
+from .program import ConeRows, Indices, Program, Undo, Vector, unchanged
 
 
 class FactorCache:
-    """Finds a sparse F with F'F = P, and keeps the last for a re-solve in which P is the same."""
+    """Keeps the last work on P, for a re-solve in which P is the same."""
 
     def __init__(self) -> None:
-        self._last: tuple[Any, Any] | None = None
+        self._last: dict[str, tuple[tuple[NDArray[Any], ...], Coordinates]] = {}
 
-    def factor(self, P: Any) -> Any:
-        last = self._last
-        if last is None or last[0].shape != P.shape or (last[0] != P).nnz:
-            last = self._last = P, _factor(P)
+    def symmetric_part(self, P: Any) -> Coordinates:
+        P = P.tocsc()
+        arrays = P.indptr.copy(), P.indices.copy(), P.data.copy()  # P is the caller's
+        return self._recall("part", arrays, lambda: _symmetric_part(P))
+
+    def factor(self, P: Coordinates) -> Coordinates:
+        """A sparse F with F'F = P."""
+        return self._recall("factor", P, lambda: _factor(P))
+
+    def _recall(
+        self, name: str, inputs: tuple[NDArray[Any], ...], compute: Callable[[], Coordinates]
+    ) -> Coordinates:
+        last = self._last.get(name)
+        if last is None or not all(map(np.array_equal, last[0], inputs)):
+            last = self._last[name] = inputs, compute()
         return last[1]
+
+
+def _symmetric_part(P: Any) -> Coordinates:
+    by_rows = P.tocsr()
+    same_pattern = (P.indptr == by_rows.indptr).all() and (P.indices == by_rows.indices).all()
+    if same_pattern and P.has_canonical_format:
+        with np.errstate(all="ignore"):
+            row, column, twice = Coordinates.of(P)._replace(value=P.data + by_rows.data)
+    else:
+        row, column, twice = Coordinates.of((P + P.T).sorted_indices())
+    if not np.isfinite(twice).all():
+        raise ValueError("the matrix of the quadratic objective holds an infinity or a NaN")
+    halves = twice / 2
+    return Coordinates(row, column, halves).where(halves != 0)
 
 
 def with_quadratic_objective(
@@ -37,51 +66,63 @@ def with_quadratic_objective(
     """
     if P is None or not P.count_nonzero():
         return program, unchanged
-    P, (A, b, c, cones) = sp.csr_array(P + P.T) / 2, program
-    P.eliminate_zeros()
-    if not np.isfinite(P.data).all():
-        raise ValueError("the matrix of the quadratic objective holds an infinity or a NaN")
-    P = without_noisy_squares(P, c, noise)
-    P = _without_negative_rows(P, tuning.NEGLIGIBLE_ROW if noise else 0)
+    A, b, c, cones = program
+    P = without_noisy_squares(cache.symmetric_part(P), c, noise)
+    diagonal = P.diagonal(len(c))
+    P = _without_negative_rows(P, diagonal > 0, tuning.NEGLIGIBLE_ROW if noise else 0)
     auxiliary, equations = _auxiliary_variables(program, P)
-    columns, rows = np.ones(len(c), bool), np.ones(len(b), bool)
-    columns[auxiliary] = rows[equations] = False
+    is_eliminated, is_square = np.zeros(len(c), bool), np.zeros(len(b), bool)
+    is_eliminated[auxiliary] = is_square[equations] = True
+    columns, rows, kept = ~is_eliminated, ~is_square, len(b) - len(auxiliary)
     coefficients = A.data[A.indptr[auxiliary]]
-    factors = np.sqrt(P.diagonal()[auxiliary]) / coefficients
-    A = A[:, columns].tocsr()
-    F, expressions = cache.factor(P[columns][:, columns]), A[equations]
+    factors = np.sqrt(diagonal[auxiliary]) / coefficients
+    given = Coordinates.of(A)
+    F, expressions = (
+        cache.factor(P.submatrix(columns, columns)),
+        given.submatrix(is_square, columns),
+    )
+    rank = int(F.row.max(initial=-1)) + 1
     if len(auxiliary):
         cones = [cones[0]._replace(size=cones[0].size - len(auxiliary)), *cones[1:]]
-    cones = [*cones, ConeRows(Cone.QUADRATIC, len(auxiliary) + F.shape[0])]
+    cones = [*cones, ConeRows(Cone.QUADRATIC, len(auxiliary) + rank)]
 
     def undo(kept_x: Vector, kept_duals: Vector) -> tuple[Vector, Vector]:
-        x, duals, kept = np.empty(len(c)), np.empty(len(b)), len(b) - len(auxiliary)
-        x[columns], x[auxiliary] = kept_x, (b[equations] - expressions @ kept_x) / coefficients
+        x, duals = np.empty(len(c)), np.empty(len(b))
+        x[columns] = kept_x
+        x[auxiliary] = (b[equations] - expressions.times(kept_x, len(equations))) / coefficients
         duals[rows], duals[equations] = kept_duals[:kept], factors * kept_duals[kept : len(b)]
         return x, duals
 
-    stacked = by_columns(sp.vstack([A[rows], sp.diags_array(factors) @ expressions, F], "csr"))
-    constants = np.concatenate([b[rows], factors * b[equations], np.zeros(F.shape[0])])
+    row, column, value = expressions
+    stacked = Coordinates.joined(
+        given.submatrix(rows, columns),
+        Coordinates(kept + row, column, factors[row] * value),
+        Coordinates(len(b) + F.row, F.column, F.value),
+    ).matrix(len(b) + rank, len(c) - len(auxiliary))
+    constants = np.concatenate([b[rows], factors * b[equations], np.zeros(rank)])
     return Program(stacked, constants, c[columns], [cone for cone in cones if cone.size]), undo
 
 
-def _auxiliary_variables(program: Program, P: Any) -> tuple[Indices, Indices]:
+def _auxiliary_variables(program: Program, P: Coordinates) -> tuple[Indices, Indices]:
     """The variables that only stand for an expression to be squared, and the equation of each.
 
     Such a variable has one positive entry in P, on the diagonal, no linear cost, and one entry in
     A, which is in an equation.
     """
-    A = program.A
-    alone = (np.diff(P.indptr) == 1) & (P.diagonal() > 0) & (np.diff(A.indptr) == 1)
-    auxiliary = np.flatnonzero(alone & (program.c == 0))
+    A, _, c, _ = program
+    # Each row of P that is not empty has a positive diagonal entry by now.
+    alone = (np.bincount(P.row, minlength=len(c)) == 1) & (A.indptr[1:] - A.indptr[:-1] == 1)
+    auxiliary = (alone & (c == 0)).nonzero()[0]
     auxiliary = auxiliary[A.indices[A.indptr[auxiliary]] < program.equations]
     if not len(auxiliary):
         return auxiliary, auxiliary
     rows, pivots = A.indices[A.indptr[auxiliary]], np.abs(A.data[A.indptr[auxiliary]])
     usable = pivots > tuning.PIVOT_THRESHOLD * np.minimum(program.row_sizes()[rows], 1)
     # If one equation has two such variables, take the later, which is the one that CVXPY added.
-    rows, last = np.unique(rows[usable][::-1], return_index=True)
-    return auxiliary[usable][::-1][last], rows
+    last = np.full(program.equations, -1)
+    np.maximum.at(last, rows[usable], auxiliary[usable])
+    equations = (last >= 0).nonzero()[0]
+    return last[equations], equations
 
 
 class NotConvex(ValueError):
@@ -95,52 +136,72 @@ def _not_convex() -> NotConvex:
     )
 
 
-def _without_negative_rows(P: Any, negligible: float) -> Any:
+def _without_negative_rows(
+    P: Coordinates, positive: NDArray[np.bool_], negligible: float
+) -> Coordinates:
     """Drop the rows and columns whose diagonal entry is not positive, if they are negligible."""
-    if (positive := P.diagonal() > 0)[np.diff(P.indptr) > 0].all():
+    if (kept := positive[P.row] & positive[P.column]).all():
         return P
-    entries = P.tocoo()
-    kept = positive[entries.row] & positive[entries.col]
-    sizes = np.abs(entries.data)
+    sizes = np.abs(P.value)
     if sizes[~kept].max(initial=0) > negligible * sizes.max(initial=0):
         raise _not_convex()
-    return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), P.shape)
+    return P.where(kept)
 
 
-def _factor(P: Any) -> Any:
+def _factor(P: Coordinates) -> Coordinates:
     """A sparse F with F'F = P, with one part for each connected component of P's pattern."""
-    diagonal, lengths = P.diagonal(), np.diff(P.indptr)
-    if not P.nnz:
-        return sp.csr_array((0, P.shape[1]))
-    units = sp.diags_array(np.sqrt(diagonal), format="csr")
-    parts = [units[np.flatnonzero(lengths == 1)]]
-    if len(coupled := np.flatnonzero(lengths > 1)):
-        _, labels = connected_components(P[coupled][:, coupled], directed=False)
-        coupled = coupled[np.argsort(labels, kind="stable")]
-        inverse = sp.diags_array(diagonal[coupled] ** -0.5)
-        scaled = sp.csr_array(inverse @ P[coupled][:, coupled] @ inverse)
-        ends = np.cumsum(np.bincount(labels))
-        factors = [
-            _factor_of_component(scaled[lo:hi, lo:hi])
-            for lo, hi in zip([0, *ends], ends, strict=False)
-        ]
-        parts.append(sp.block_diag(factors, format="csr") @ units[coupled])
-    return sp.vstack(parts)
+    if not len(P.row):
+        return EMPTY
+    lengths = np.bincount(P.row)
+    diagonal = P.diagonal(len(lengths))
+    units, alone = np.sqrt(diagonal), (lengths == 1).nonzero()[0]
+    parts, height = [Coordinates(np.arange(len(alone)), alone, units[alone])], len(alone)
+    for members, (row, column, value) in _components(P, lengths):
+        inverse = diagonal[members] ** -0.5
+        scaled = Coordinates(row, column, inverse[row] * value * inverse[column])
+        F, rank = _factor_of_component(scaled, len(members))
+        column = members[F.column]
+        parts.append(Coordinates(height + F.row, column, F.value * units[column]))
+        height += rank
+    return Coordinates.joined(*parts).summed(height)
 
 
-def _factor_of_component(P: Any) -> Any:
-    """F for a matrix with a unit diagonal, by the first of three ways that succeeds.
+def _components(P: Coordinates, lengths: Indices) -> list[tuple[Indices, Coordinates]]:
+    """The indices and the submatrix of each connected component that has more than one index.
 
-    They are a sparse Cholesky factor, a dense one with pivoting, and the eigenvalues.
+    P is symmetric and sorted by columns, which have the given lengths.
     """
-    n = P.shape[0]
-    if n >= tuning.SPARSE_ORDER and P.nnz <= tuning.SPARSE_DENSITY * n * n:
-        shifted = sp.csc_array(P + tuning.ZERO_PIVOT * sp.eye_array(n))
+    if not len(coupled := (lengths > 1).nonzero()[0]):
+        return []
+    starts = np.concatenate([[0], lengths.cumsum()])
+    _, labels = connected_components(sp.csr_array((P.value, P.row, starts)), connection="weak")
+    coupled = coupled[labels[coupled].argsort(kind="stable")]
+    P = P.where(lengths[P.column] > 1)
+    P = P.take(labels[P.column].argsort(kind="stable"))
+    components, place, first = [], np.empty(len(lengths), np.int64), 0
+    for lo, hi in pairwise([*run_starts(labels[coupled]).tolist(), len(coupled)]):
+        members = coupled[lo:hi]
+        place[members] = np.arange(hi - lo)
+        row, column, value = P.take(slice(first, first := first + lengths[members].sum()))
+        components.append((members, Coordinates(place[row], place[column], value)))
+    return components
+
+
+def _factor_of_component(entries: Coordinates, n: int) -> tuple[Coordinates, int]:
+    """F and its number of rows, for a matrix of order n with a unit diagonal.
+
+    The first of three ways that succeeds is taken: a sparse Cholesky factor, a dense one with
+    pivoting, and the eigenvalues.
+    """
+    if n >= tuning.SPARSE_ORDER and len(entries.row) <= tuning.SPARSE_DENSITY * n * n:
+        shifted = sp.csc_array(entries.matrix(n, n) + tuning.ZERO_PIVOT * sp.eye_array(n))
         lu = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         pivots = lu.U.diagonal()
         if (pivots > 0).all() and (lu.perm_r == lu.perm_c).all():
-            return sp.csc_array(sp.diags_array(pivots**-0.5) @ lu.U)[:, lu.perm_c]
-    P = P.toarray()
+            factor = sp.csc_array(sp.diags_array(pivots**-0.5) @ lu.U)[:, lu.perm_c]
+            return Coordinates.of(factor), n
+    P = np.zeros((n, n))
+    P[entries.row, entries.column] = entries.value
     upper, order, rank, _ = lapack.dpstrf(P, tol=n * tuning.ZERO_PIVOT / 10)
     F = np.triu(upper[:rank])[:, np.argsort(order)]
     rest = order[rank:] - 1
@@ -150,7 +211,8 @@ def _factor_of_component(P: Any) -> Any:
         if values[0] < tuning.LEAST_EIGENVALUE * values[-1]:
             raise _not_convex()
         F = (vectors[:, values > 0] * np.sqrt(values[values > 0])).T
-    return sp.coo_array(F)
+    column, row = F.T.nonzero()
+    return Coordinates(row, column, F[row, column]), len(F)
 
 
 def with_products_as_matrices(program: Program) -> tuple[Program, Undo]:
@@ -164,47 +226,66 @@ def with_products_as_matrices(program: Program) -> tuple[Program, Undo]:
     each can be scaled on its own. A scalar u takes the place of r. For a longer u, r is a new
     variable.
     """
-    A, starts = program.A, program.starts()
-    found = np.flatnonzero([c.kind is Cone.SECOND_ORDER and c.size > 2 for c in program.cones])
-    if len(found):
-        # The first two rows of such a cone have the same coefficients, up to their signs.
-        head, second = abs(A[starts[found]]).tocsr(), abs(A[starts[found] + 1]).tocsr()
-        found = found[(np.diff(head.indptr) > 0) & ((head != second).sum(axis=1) == 0)]
+    is_candidate = [cone.kind is Cone.SECOND_ORDER and cone.size > 2 for cone in program.cones]
+    if not any(is_candidate):
+        return program, unchanged
+    A, b, c, starts = Coordinates.of(program.A), program.b, program.c, program.starts()
+    found = np.array(is_candidate).nonzero()[0]
+    found = found[_have_twin_below(A, starts[found], len(b))]
     if not len(found):
         return program, unchanged
 
-    # The matrix `change` maps the old rows to the new ones. A cone with a scalar u becomes (p, u,
-    # q). A longer one becomes (r, u), and its matrix (p, r, q) goes after all other rows.
-    rows, heads, sizes = len(program.b), starts[found], np.diff(starts)[found]
+    # A cone with a scalar u becomes (p, u, q). A longer one becomes (r, u), which has one row
+    # fewer, and its matrix (p, r, q) goes after all other rows.
+    heads, sizes = starts[found], starts[found + 1] - starts[found]
     is_long = sizes > 3
-    count = int(is_long.sum())
-    of_p = heads.copy()
-    of_p[is_long] = rows + 3 * np.arange(count)
+    count = int(np.count_nonzero(is_long))
+    height, new = len(b) + 2 * count, np.arange(count)
+    lost = np.bincount((heads + sizes)[is_long], minlength=len(b) + 1).cumsum()
+    place = np.arange(len(b)) - lost[:-1]
+    of_p = place[heads]
+    of_r, of_p[is_long] = of_p[is_long], len(b) - count + 3 * new
     restated = np.zeros(len(program.cones), bool)
     restated[found] = True
-    halved = restated.repeat(np.diff(starts))
-    others = np.delete(np.arange(rows), np.concatenate([heads, heads + 1]))
-    moved = np.concatenate([others - halved[others], of_p, of_p, of_p + 2, of_p + 2])
-    source = np.concatenate([others, heads, heads + 1, heads, heads + 1])
-    signs = np.repeat([0.5, 0.5, 0.5, -0.5], len(heads))
-    factors = np.concatenate([np.where(halved[others], 0.5, 1), signs])
-    change = sp.csr_array((factors, (moved, source)), shape=(rows + 3 * count, rows))
-    of_r = np.concatenate([heads[is_long], of_p[is_long] + 1])
-    new = np.tile(np.arange(count), 2)
-    r = sp.csc_array((-np.ones(2 * count), (of_r, new)), shape=(rows + 3 * count, count))
+    halved = restated.repeat(starts[1:] - starts[:-1])
+    # Row i goes to place[i], times factor[i]. The two rows that give p also give q, two places on.
+    place, factor, factor_in_q = place - halved, np.where(halved, 0.5, 1), np.zeros(len(b))
+    place[heads] = place[heads + 1] = of_p
+    factor_in_q[heads], factor_in_q[heads + 1] = 0.5, -0.5
 
-    # (r, u) has one row fewer than (p + q, p - q, 2u).
-    kept = np.delete(np.arange(rows + 3 * count), (heads + sizes - 1)[is_long])
-    change, r = change[kept], r[kept]
+    def changed(rows: Coordinates) -> Coordinates:
+        row, column, value = rows.where((factor_in_q != 0)[rows.row])
+        return Coordinates.joined(
+            Coordinates(place[rows.row], rows.column, factor[rows.row] * rows.value),
+            Coordinates(place[row] + 2, column, factor_in_q[row] * value),
+        )
+
+    index = np.arange(len(b))
+    change = changed(Coordinates(index, index, np.ones(len(b))))
     matrix, cones = ConeRows(Cone.PSD, 2), list(program.cones)
     for k, size in zip(found.tolist(), sizes.tolist(), strict=True):
         cones[k] = ConeRows(Cone.SECOND_ORDER, size - 1) if size > 3 else matrix
-    multiplicity = np.ones(rows + 3 * count)  # an entry off the diagonal counts twice in X•S
+    multiplicity = np.ones(height)  # an entry off the diagonal counts twice in X•S
     multiplicity[of_p + 1] = 2
 
     def undo(x: Vector, duals: Vector) -> tuple[Vector, Vector]:
-        return x[: len(program.c)], change.T @ (multiplicity[kept] * duals)
+        terms = change.value * (multiplicity * duals)[change.row]
+        return x[: len(c)], sums_by_group(change.column, terms, len(b))
 
-    A = by_columns(sp.hstack([change @ A, r]))
-    c = np.concatenate([program.c, np.zeros(count)])
-    return Program(A, change @ program.b, c, cones + [matrix] * count), undo
+    r = Coordinates(of_r, len(c) + new, np.full(count, -1.0))
+    stacked = Coordinates.joined(changed(A), r, r._replace(row=of_p[is_long] + 1))
+    cost, cones = np.concatenate([c, np.zeros(count)]), cones + [matrix] * count
+    return Program(stacked.matrix(height, len(cost)), change.times(b, height), cost, cones), undo
+
+
+def _have_twin_below(A: Coordinates, rows: Indices, height: int) -> NDArray[np.bool_]:
+    """Whether each of the rows has entries, and the next row has the same up to their signs."""
+    sign = np.zeros(height, np.int8)
+    sign[rows], sign[rows + 1] = 1, -1
+    row, column, value = A.where(sign[A.row] != 0)
+    is_below = sign[row] < 0
+    differences = Coordinates(row - is_below, column, sign[row] * np.abs(value)).summed(height)
+    is_twin = np.zeros(height, bool)
+    is_twin[row[~is_below]] = True
+    is_twin[differences.row] = False
+    return is_twin[rows]

@@ -60,10 +60,11 @@ def through_reduction(
     """Call work(reduced model, its series), or else work(model, None) if CVXPY has room for it."""
     if any(options.get(name) for name in _OTHER_GRAMMARS):
         return work(model, None)
-    wide = [node for node in nodes_of(model) if is_wide(node)]
+    if not (wide := [node for node in nodes_of(model) if is_wide(node)]):
+        return work(model, None)
     has_values = all(parameter._value is not None for parameter in model.parameters())
     # CVXPY words the errors of a model that is not convex, has integers or lacks a value.
-    if not wide or not has_values or not model.is_dcp() or model.is_mixed_integer():
+    if not has_values or not model.is_dcp() or model.is_mixed_integer():
         return work(model, None)
     try:
         series = _series_of(model, max(max(node.shape) for node in wide))
