@@ -155,9 +155,12 @@ class Problem(Tabulated, Versioned):
             raise TypeError(f"callback must be a function, not {type(callback).__name__}")
         earlier = start_from(start, self._data)
 
+        data, quick = self._data, self._data.is_tiny
+        if quick and callback is None and not verbose and progress is None:
+            progress = False  # the solve ends long before a line would appear
         line = Progress.wanted(progress, verbose, tol, time_limit)
         monitor = Monitor(line, Log(self._description()) if verbose else None, callback)
-        data, quick, listener = self._data, self._data.is_tiny, monitor.listener
+        listener = monitor.listener
         with line or nullcontext():
             answer = run(
                 tasks.solve, data, options, earlier, quick=quick, listener=listener, watcher=line

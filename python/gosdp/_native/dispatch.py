@@ -13,6 +13,8 @@ from .threaded import Control, Listener, Watcher, run_in_thread
 
 T = TypeVar("T")
 
+_NO_CONTROL = Control()
+
 
 def run(
     task: Callable[..., T],
@@ -27,14 +29,12 @@ def run(
     `quick` says that the task ends before anyone could press Ctrl-C, so that it needs no thread.
     The listener gets the task's reports on the calling thread, and may raise.
     """
-    # Only the main thread receives Ctrl-C, so another may block, unless it has a watcher to run.
-    may_block = watcher is None and threading.current_thread() is not threading.main_thread()
     if abi.runtime_is_inherited():
         from .helper import run_in_helper  # which only systems with fork can import
 
         kind, value = run_in_helper(task, subject, arguments, listener, watcher)
-    elif listener is None and (quick or may_block):
-        return task(subject, Control(), *arguments)
+    elif listener is None and (quick or _may_block(watcher)):
+        return task(subject, _NO_CONTROL, *arguments)
     else:
         kind, value = run_in_thread(
             lambda control: task(subject, control, *arguments), listener, watcher
@@ -42,3 +42,8 @@ def run(
     if kind == "raise":
         raise value
     return value
+
+
+def _may_block(watcher: Watcher | None) -> bool:
+    """Only the main thread receives Ctrl-C, so another may block, unless it runs a watcher."""
+    return watcher is None and threading.current_thread() is not threading.main_thread()

@@ -1,6 +1,7 @@
 """The library's calls on a problem, each as a task for `dispatch.run`."""
 
 import ctypes
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ FIGURES = (
     "factorizations",
     "refinements",
 )
+_texts_of, _figures_of = attrgetter(*TEXTS), attrgetter(*FIGURES)
 
 
 class Answer(NamedTuple):
@@ -65,8 +67,8 @@ def _callback(report: Listener, remaining: ctypes.c_double) -> Any:
 def _collect(result: abi.Handle, data: ProblemData) -> Answer:
     summary = abi.CSummary()
     abi.call("gosdp_result_summary", result, summary)
-    fields = {name: getattr(summary, name).decode(errors="replace") for name in TEXTS}
-    fields |= {name: getattr(summary, name) for name in FIGURES}
+    texts = [text.decode(errors="replace") for text in _texts_of(summary)]
+    fields = dict(zip(TEXTS + FIGURES, (*texts, *_figures_of(summary)), strict=True))
     fields["proved"] = bool(summary.proved)
     fields["errors"] = np.array(summary.errors[:])
     phases = summary.phase_names.decode().split("\n")

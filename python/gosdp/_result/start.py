@@ -23,7 +23,7 @@ def start_from(result: Result | None, data: ProblemData) -> Start | None:
     if result is None:
         return None
     answer = result._answer
-    if answer is None or not np.array_equal(result._data.cones, data.cones):
+    if answer is None or result._data.cones.tobytes() != data.cones.tobytes():
         _check_kinds(result, data)
     if answer is not None and answer.matrices.is_in_library:
         return answer.matrices
