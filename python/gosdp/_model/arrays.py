@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 _ROUNDING = 1e-10
 _SINGLE_ROUNDING = 1e-5
 
+_NUMBERS = "biufc"  # the kinds of dtype that hold numbers
+
 
 def numeric(data: Any, name: str) -> Any:
     """Return a sparse matrix as it is, and anything else as an array of numbers."""
-    if sp.issparse(data):
+    if (type(data) is np.ndarray and data.dtype.kind in _NUMBERS) or sp.issparse(data):
         return data
     if _is_masked(data):
         raise ValueError(f"{name} has masked entries: fill them first")
@@ -24,7 +26,7 @@ def numeric(data: Any, name: str) -> Any:
         raise ValueError(f"{name} is not a rectangular array") from error
     if array.dtype == object and array.ndim and not any(item is None for item in array.flat):
         array = _from_objects(array, name)
-    if array.dtype.kind not in "biufc":
+    if array.dtype.kind not in _NUMBERS:
         found = f"values of type {array.dtype}" if array.ndim else type(data).__name__
         raise TypeError(f"{name} must be an array or a sparse matrix of numbers, not {found}")
     return array
@@ -63,7 +65,7 @@ def frozen(array: Any) -> Any:
 
 def first(mask: NDArray[np.bool_]) -> int | None:
     """The index of the first True, if there is one."""
-    return int(mask.argmax()) if mask.any() else None
+    return int(mask.argmax()) if np.count_nonzero(mask) else None
 
 
 def real_vector(data: Any, name: str) -> NDArray[np.float64]:
@@ -71,7 +73,7 @@ def real_vector(data: Any, name: str) -> NDArray[np.float64]:
     vector = numeric(data, name)
     if vector.ndim != 1:
         raise ValueError(f"{name} must have one dimension, and has shape {vector.shape}")
-    if sp.issparse(vector):
+    if not isinstance(vector, np.ndarray):
         vector = vector.toarray()
     if (k := first(~np.isfinite(vector))) is not None:
         raise ValueError(f"{name}[{k}] is {vector[k]}, and must be finite")

@@ -18,8 +18,9 @@ def read_senses(given: Any, m: int) -> Senses | None:
     if isinstance(given, np.ndarray):
         given = given.tolist()
     if isinstance(given, str):
-        senses = np.full(m, _code(given), np.int32)
-    elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes):
+        code = _code(given)
+        return np.full(m, code, np.int32) if code and m else None
+    if isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes):
         senses = np.array([_code(sense, p) for p, sense in enumerate(given)], np.int32)
     else:
         raise TypeError(

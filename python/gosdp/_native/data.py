@@ -34,8 +34,9 @@ class ProblemData:
         maximize: bool,
         senses: Senses | None = None,
     ) -> None:
-        self._blocks, self.b = tuple(blocks), np.require(b, np.float64, ["C", "A"]).view()
-        self.b.flags.writeable = False
+        b = np.ascontiguousarray(b, np.float64)
+        self._blocks, self.b = tuple(blocks), b.view() if b.flags.aligned else b.copy()
+        self.b.setflags(write=False)
         rows = [(x._cone, x._size, len(x._entries), x._entries.ctypes.data) for x in blocks]
         self._table = np.array(rows, abi.BLOCK)
         self.struct = abi.CProblem(
