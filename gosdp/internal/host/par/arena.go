@@ -34,11 +34,19 @@ func (a *Arena) Take(n int) []float64 {
 		a.chunks = append(a.chunks, nil)
 	}
 	if padded > len(a.chunks[a.top.chunk]) {
-		a.chunks[a.top.chunk] = make([]float64, max(padded, leastChunk))
+		a.chunks[a.top.chunk] = make([]float64, max(padded, a.leastNewChunk()))
 	}
 	out := a.chunks[a.top.chunk][a.top.used:][:n:n]
 	a.top.used += padded
 	return out
+}
+
+// leastNewChunk is the smallest size of the chunk at the top. The very first is small, since a tiny solve needs no more.
+func (a *Arena) leastNewChunk() int {
+	if len(a.chunks) == 1 && a.chunks[0] == nil {
+		return firstChunk
+	}
+	return leastChunk
 }
 
 // Zeros returns n zeros.

@@ -8,6 +8,9 @@ const idlePolls = 1 << 18
 // a small node.
 const leastChunk = 1 << 12
 
+// firstChunk takes its place in an empty Arena. Clearing and collecting a leastChunk would take a tenth of a tiny solve.
+const firstChunk = 1 << 10
+
 // Schedules. Times are in nanoseconds.
 const (
 	// leastParallelPass is the time of a whole pass over a tree from which threads save more than they cost.
