@@ -90,7 +90,7 @@ func newCall(p *Problem, options Options) (*call, error) {
 	}
 	c := &call{given: p.Blocks, sign: p.sign(), budget: newBudget(options.MemoryLimit), interrupt: options.Interrupt}
 	copied := p.copiedBytes(canonical)
-	if err := c.budget.require("the solver's copy of the data", copied*machine.HeapFactor()); err != nil {
+	if err := c.budget.require("the solver's copy of the data", machine.WithGarbage(copied)); err != nil {
 		return nil, err
 	}
 	c.problem = p.checkedMinimisation(canonical)

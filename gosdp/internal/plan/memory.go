@@ -40,7 +40,7 @@ func WorkingBytes(p *model.Problem) float64 {
 }
 
 // withGarbage allows for what the collector has yet to free.
-func withGarbage(bytes float64) float64 { return bytes * machine.HeapFactor() }
+func withGarbage(bytes float64) float64 { return machine.WithGarbage(bytes) }
 
 // indices counts the constraints and the rows of the blocks.
 func indices(p *model.Problem) float64 {

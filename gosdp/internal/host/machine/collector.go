@@ -12,12 +12,12 @@ import (
 // it after each collection. Under a fixed limit the collector would run without pause as soon as a prediction fell
 // short, or another goroutine allocated.
 
-// HeapFactor is the memory to allow for short-lived arrays, as a multiple of the most bytes that are live at once.
-func HeapFactor() float64 {
-	if hasUlimit() {
-		return heapFactorUnderUlimit
+// WithGarbage is the memory to allow for short-lived arrays, of which at most that many bytes are live at once.
+func WithGarbage(bytes float64) float64 {
+	if bytes > negligibleBytes && hasUlimit() {
+		return bytes * heapFactorUnderUlimit
 	}
-	return 1 + garbageShare
+	return bytes * (1 + garbageShare)
 }
 
 // collector is the state of the memory limit. The runtime has one limit, so concurrent solves share it.

@@ -7,9 +7,11 @@ const (
 	garbageShare = 0.125
 	// leastGarbage bytes may build up in any case, so that small solves are not slowed by constant collections.
 	leastGarbage = 16 << 20
-	// heapFactorUnderUlimit is HeapFactor when a ulimit is set. A ulimit counts the address space, and so also the
-	// gaps between live arrays, whose pages Go returns to the system but never unmaps.
+	// heapFactorUnderUlimit is the factor of WithGarbage when a ulimit is set. A ulimit counts the address space,
+	// and so also the gaps between live arrays, whose pages Go returns to the system but never unmaps.
 	heapFactorUnderUlimit = 1.75
+	// For up to negligibleBytes, that factor does not repay the system calls that ask for a ulimit.
+	negligibleBytes = 16 << 10
 	// leastCollected is the size of the heap from which Memory runs a collection to see how much of it is idle. A
 	// smaller heap cannot free enough to matter.
 	leastCollected = 16 << 20
