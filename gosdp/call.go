@@ -38,6 +38,20 @@ const (
 // mostThreads is more than any machine has cores. A larger number is taken for a mistake.
 const mostThreads = 1024
 
+// A problem is tiny if its constraints plus the sizes of its blocks are at most tinyDimension, and its data have at
+// most tinyEntries numbers. A whole iteration then takes about as long as waking a second thread.
+const tinyDimension, tinyEntries = 64, 1000
+
+func isTiny(p *model.Problem) bool {
+	dimension, entries := len(p.B), 0
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		dimension += b.Size
+		entries += len(b.C) + len(b.A) + len(b.RankOnes)*b.Size
+	}
+	return dimension <= tinyDimension && entries <= tinyEntries
+}
+
 // withDefaults checks the options, and replaces each zero by its default.
 func (o Options) withDefaults() (Options, error) {
 	if o.Method == "" {
@@ -103,6 +117,9 @@ func newCall(p *Problem, options Options) (*call, error) {
 		MaxIterations: options.MaxIterations, Threads: options.Threads, TimeLimit: options.TimeLimit, Began: began,
 		Owners: c.owners, HasSlacks: p.inequalities() > 0, Fits: c.budget.fits, Copied: copied,
 		Stop: new(atomic.Bool), Interrupted: options.Interrupt.requested,
+	}
+	if isTiny(c.problem) {
+		c.settings.Threads = 1
 	}
 	if options.Start != nil {
 		c.settings.Start = c.start(options.Start)

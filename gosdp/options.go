@@ -40,7 +40,7 @@ type Options struct {
 	TimeLimit float64
 	// MemoryLimit is in bytes. The default is AvailableMemory.
 	MemoryLimit int64
-	// Threads defaults to the cores that the process may use, and is at most that.
+	// Threads defaults to the cores that the process may use, and is at most that. A tiny problem uses one.
 	Threads int
 	// Callback sees each iteration, on the goroutine that called Solve, and
 	// stops the solve by returning true.
