@@ -110,7 +110,7 @@ func (w *watch) run(mayStartWarm bool) (reason engine.Reason, warm bool) {
 	w.checker = w.newChecker(c.Form.Hints())
 	w.refusals = refusals{}
 	earlier := len(w.history)
-	reason = solver.Run(w)
+	reason = solver.Run(w.asJudge())
 	stoppedAtStart := w.team.Stopped() && len(w.history) == earlier && !warm
 	if reason != engine.Accepted && !w.solved() && !stoppedAtStart {
 		a := w.measureLast(solver.Best())
@@ -121,6 +121,15 @@ func (w *watch) run(mayStartWarm bool) (reason engine.Reason, warm bool) {
 		w.keepState(solver, c)
 	}
 	return reason, warm
+}
+
+// asJudge returns the watch as an engine.StrictJudge, unless the form is dualised. The verdict's S is then the
+// run's X, which is singular at a low rank, so that no point would pass as definite.
+func (w *watch) asJudge() engine.Judge {
+	if w.dualised {
+		return struct{ engine.Judge }{w}
+	}
+	return w
 }
 
 // Observe implements engine.Judge. It records an iterate in the terms of the caller's problem.
