@@ -35,19 +35,21 @@ func (s *solver) certify(judge engine.Judge, x *point, a assessment) (definite, 
 	return definite, verdict.Accepted
 }
 
-// offerIfDefinite offers x with a y that includes the given shift, if its S is definite. The
-// judge factors S anyway, so the run makes a test of its own only where that would be a different one.
+// offerIfDefinite offers x with a y that includes the given shift, if its S is definite. The judge factors S anyway,
+// so the first test, which mostly passes, is left to it. Later ones are the run's own, because the
+// caller's S may have rows that the run's lacks, and be singular there whatever the shift.
 func (s *solver) offerIfDefinite(judge engine.Judge, x *point, a assessment, y []float64, shift float64) (_ engine.Verdict, definite bool) {
 	if !s.analyseSlack() {
 		return engine.Verdict{}, false
 	}
 	strict, isStrict := judge.(engine.StrictJudge)
-	if !isStrict || !s.slack.Proved() || !s.canBeDefinite() {
+	if !isStrict || s.judgeHasTested || !s.slack.Proved() || !s.canBeDefinite() {
 		if !s.isDefinite(y, shift) {
 			return engine.Verdict{}, false
 		}
 		return s.offer(x, a, y, judge.Offer), true
 	}
+	s.judgeHasTested = true
 	verdict := s.offer(x, a, y, func(point *model.Solution) (verdict engine.Verdict) {
 		verdict, definite = strict.OfferIfDefinite(point)
 		return verdict

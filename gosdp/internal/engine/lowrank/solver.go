@@ -48,6 +48,7 @@ type solver struct {
 	analysed bool
 	// certificates counts the attempts at a certificate, and failures those in which S was not definite.
 	certificates, failures int
+	judgeHasTested         bool // see offerIfDefinite
 	// nextRayBound is the value of b'y from which the next proof of infeasibility is offered.
 	nextRayBound float64
 
