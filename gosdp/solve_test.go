@@ -264,10 +264,6 @@ func TestDependentRowsThatAreNoMultiples(t *testing.T) {
 		}
 		for _, method := range allMethods {
 			r := mustSolve(t, p, Options{Method: method})
-			if method == LowRank && stallsLeft > 0 && (r.Status == NumericalError || r.Status == NearOptimal) {
-				stallsLeft--
-				continue
-			}
 			if worst := recheck(t, p, r); r.Status != want || worst > 1e-7 || slices.Max(r.Y) > 100 {
 				t.Errorf("%s: %s with error %.1e and y up to %g", method, r.Status, worst, slices.Max(r.Y))
 			}
