@@ -6,8 +6,8 @@
 //   - Approximate minimum degree (mindegree.go) is fast, and always tried. augmented.go adapts it to saddle-point
 //     matrices that are given as sums of dense elements.
 //   - Nested dissection (dissection.go, separator.go, refine.go) is better on large meshes.
-//   - Minimum fill (minfill.go, narrow.go) is slow, and pays where the cost grows steeply with the size of a
-//     clique.
+//   - Minimum fill (minfill.go) is slow, and pays where the cost grows steeply with the size of a clique. Narrow
+//     (narrow.go) improves its order further by annealing (anneal.go, branch.go).
 //
 // Everything here is deterministic. A function that takes stopped polls it, unless it is nil. Once it reports true,
 // the function soon returns a poor but valid answer.

@@ -77,3 +77,23 @@ const (
 	// of a sparse product.
 	accessesPerVisit = 4
 )
+
+// Annealing.
+const (
+	// Minimum fill may take fillShare of the search. Annealing gains more, but cannot undo a poor start.
+	fillShare = 0.25
+	// Fewer than leastSweeps gain less than more rounds of minimum fill would. More than mostSweeps gain hardly anything.
+	leastSweeps, mostSweeps = 50, 2000
+	// Subtrees whose vertices have at most fringeNeighbours later neighbours cost next to nothing, and stay as they are.
+	// Fixing larger ones would bind the separators of the large cliques.
+	fringeNeighbours = 4
+	// At firstTemperature, about one in four of the rotations that add a vertex to a large bag is accepted.
+	firstTemperature = 0.7
+	// A separator costs as much as eliminating separatorCharge vertices beside it. Without that, long chains of nearly
+	// equal bags would be free, though each passes a large matrix to the next.
+	separatorCharge = 0.5
+	// A bag may outgrow the widest clique of the start by one part in bagSlack, on the way to a better tree.
+	bagSlack = 4
+	// rotationWork is the time of a rotation beside its separators, in list entries visited.
+	rotationWork = 12
+)
