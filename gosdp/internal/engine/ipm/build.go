@@ -41,6 +41,7 @@ func (c *candidate) newSolver(goal engine.Goal) engine.Solver {
 // followPath returns the loop with path following as its stepper.
 func (c *candidate) followPath(s *newton) warmableLoop {
 	stepper := newPathFollowing(s)
+	stepper.correctors = newCorrectors(s, c.correctors)
 	return warmableLoop{newLoop(c.Team, stepper, s.goal, c.seconds, centrings(c.Problem)), stepper}
 }
 

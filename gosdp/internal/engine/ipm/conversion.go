@@ -53,6 +53,7 @@ func (m cliqueModel) coneCost(n float64) cone.Cost {
 	cost, entries := cone.CliqueCost(n), n*(n+1)/2
 	if m.complex {
 		cost, entries = cone.HermitianCliqueCost(n), 2*n*n
+		cost.Floats += n * n // for the factor of S⁻¹
 	}
 	cost.Floats += entryFloats * entries
 	return cost
@@ -271,18 +272,45 @@ func (c *candidate) built(request engine.Request) *candidate {
 	for k := range c.Problem.Blocks {
 		total.floats += garbagePerCoefficient * float64(len(c.Problem.Blocks[k].A))
 	}
+	corrector := c.structure.Tree.Total(sparse.SolveTime)
 	for k := range p.Blocks {
-		b := &p.Blocks[k]
-		switch {
-		case b.Hermitian:
-			total.add(cliqueModel{complex: true}.coneCost(float64(b.Size / 2)))
-		case isMatrix(b):
-			total.add(cliqueModel{}.coneCost(float64(b.Size)))
-		default:
-			total.add(vectorCost(b, false))
-			entries := float64(len(b.A))
-			total.add(cone.Cost{Time: dataPasses * rates.Operator.Entry * entries, Floats: entryFloats * entries})
-		}
+		cost := convertedBlockCost(&p.Blocks[k])
+		total.add(cost)
+		corrector += correctorInCones * (cost.Time - cost.Schur)
+	}
+	if share := corrector / total.time; share <= mostCorrectorShare {
+		c.correctors = correctorPlan{share, boundsMatrices(c.Problem)}
+		total.floats += correctorFloats(p)
 	}
 	return c.price(total)
+}
+
+// convertedBlockCost is the cost of a block of a converted problem, outside the factorisation.
+func convertedBlockCost(b *model.Block) cone.Cost {
+	switch {
+	case b.Hermitian:
+		return cliqueModel{complex: true}.coneCost(float64(b.Size / 2))
+	case isMatrix(b):
+		return cliqueModel{}.coneCost(float64(b.Size))
+	}
+	cost, entries := vectorCost(b, false), float64(len(b.A))
+	cost.Time += dataPasses * rates.Operator.Entry * entries
+	cost.Floats += entryFloats * entries
+	return cost
+}
+
+// correctorFloats is the size of a correction: its dy, and its dX and dS on each block of a converted problem.
+func correctorFloats(p *model.Problem) float64 {
+	floats := len(p.B)
+	for k := range p.Blocks {
+		switch b := &p.Blocks[k]; {
+		case b.Hermitian:
+			floats += b.Size * b.Size / 2
+		case isMatrix(b):
+			floats += b.Size * (b.Size + 1)
+		default:
+			floats += 3 * b.Size
+		}
+	}
+	return float64(floats)
 }

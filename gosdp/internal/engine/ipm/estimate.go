@@ -78,6 +78,7 @@ type candidate struct {
 
 	conversion *rewrite.Step
 	identity   []float64 // the y of the conversion that stands for X = I
+	correctors correctorPlan
 }
 
 // fits reports whether the candidate exists, and is within the memory limit.

@@ -13,6 +13,8 @@ type pathFollowing struct {
 	*newton
 	guards driftGuards
 	warm   warmStart
+	// correctors is nil unless the system is costly enough to repay centrality correctors.
+	correctors *correctors
 	// residualsInGap is X•R - y'r, which the duality gap has beyond X•S.
 	residualsInGap float64
 }
@@ -61,7 +63,7 @@ func (s *pathFollowing) findPredictor() {
 // reviewColdStart moves the start further inside the cones, unless the predictor nearly reaches
 // feasibility. X and S grow by the same factor, so the system stays as it is. It reports whether it could.
 func (s *pathFollowing) reviewColdStart() bool {
-	if s.predicted.Shorter() >= nearlyFullStep {
+	if s.predicted.Shorter() >= nearlyFullStep || s.correctors.areBold() {
 		return true
 	}
 	s.start.X *= startGrowth
@@ -84,13 +86,15 @@ func (s *pathFollowing) correct() float64 {
 	mu := target / max(s.blocks.degree, 1)
 	s.solveDual(mu, weight)
 	s.blocks.correct(s.team, mu, weight)
+	s.correctors.lengthenSteps(mu)
 	return s.refine()
 }
 
 // targetComplementarity is the X•S that the corrector aims at.
 func (s *pathFollowing) targetComplementarity() float64 {
 	now := s.now.complementarity
-	target := now * centringParameter(s.predictedComplementarity()/now, s.predicted.Shorter(), s.now.steps().Shorter())
+	sigma := centringParameter(s.predictedComplementarity()/now, s.predicted.Shorter(), s.now.steps().Shorter())
+	target := now * s.correctors.bolder(sigma)
 	if s.now.worst() < nearOptimum {
 		target = min(now, max(target, residualShare*math.Abs(s.residualsInGap)))
 	}

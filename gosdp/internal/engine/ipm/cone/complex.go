@@ -50,6 +50,26 @@ func (m complexMatrix) load(v []float64, offDiagonal float64) {
 	}
 }
 
+// loadUpper sets m to the upper triangular matrix whose coordinates are v.
+func (m complexMatrix) loadUpper(v []float64) {
+	for i := range m.n {
+		row := m.row(i)
+		clear(row[:i])
+		row[i] = complex(v[0], 0)
+		v = v[1+2*copy(row[i+1:], asComplex(v[1:])):]
+	}
+}
+
+// adjoin sets m = m*, for an upper triangular m with a real diagonal.
+func (m complexMatrix) adjoin() {
+	n := m.n
+	for i := range n {
+		for j := i + 1; j < n; j++ {
+			m.data[j*n+i], m.data[i*n+j] = conj(m.data[i*n+j]), 0
+		}
+	}
+}
+
 // sample writes the coordinates of (m + m*)/2.
 func (m complexMatrix) sample(out []float64) {
 	n, k := m.n, 0
@@ -64,18 +84,23 @@ func (m complexMatrix) sample(out []float64) {
 	}
 }
 
-// multiply sets m = a·b, as one real product: each row of b is followed by i times that row.
+// interleave writes each row of a complex matrix, followed by i times that row. Both matrices hold pairs of floats.
+func interleave(out, m dense.Mat) {
+	for i := range m.Rows {
+		row := asComplex(m.Row(i))
+		plain, turned := asComplex(out.Row(2 * i))[:len(row)], asComplex(out.Row(2*i + 1))[:len(row)]
+		for j, z := range row {
+			plain[j], turned[j] = z, complex(-imag(z), real(z))
+		}
+	}
+}
+
+// multiply sets m = a·b, as one real product.
 func (m complexMatrix) multiply(t *par.Team, a, b complexMatrix) {
 	arena, n := t.Scratch(), m.n
 	mark := arena.Mark()
 	right := dense.Temp(t, 2*n, 2*n)
-	rows := asComplex(right.Data)
-	for i := range n {
-		plain, turned := rows[2*i*n:][:n], rows[(2*i+1)*n:][:n]
-		for j, z := range b.row(i) {
-			plain[j], turned[j] = z, complex(-imag(z), real(z))
-		}
-	}
+	interleave(right, b.floats())
 	dense.Mul(t, 1, a.floats(), right, 0, m.floats())
 	arena.Release(mark)
 }
@@ -104,8 +129,9 @@ func (m complexMatrix) cholesky() bool {
 	return true
 }
 
-// invert follows cholesky, and writes the coordinates of (L L*)⁻¹. It overwrites m.
-func (m complexMatrix) invert(out []float64) {
+// invert follows cholesky. It writes the coordinates of (L L*)⁻¹ to out, and those of the upper triangular L*⁻¹ to
+// root. It overwrites m.
+func (m complexMatrix) invert(root, out []float64) {
 	n := m.n
 	for j := range n { // row j becomes column j of L⁻¹, from the diagonal on
 		column := m.row(j)
@@ -126,10 +152,10 @@ func (m complexMatrix) invert(out []float64) {
 			for k, z := range m.row(j)[j:] {
 				sum += conj(left[k]) * z
 			}
-			out[at] = real(sum)
+			out[at], root[at] = real(sum), real(left[0])
 			at++
 			if j > i {
-				out[at] = imag(sum)
+				out[at], root[at] = imag(sum), -imag(left[0])
 				at++
 			}
 		}

@@ -21,6 +21,8 @@ import (
 type hermitian struct {
 	vector
 	n int
+	// root is the upper triangular U with S⁻¹ = UU*, by rows. Its diagonal is real, so it takes n² floats.
+	root []float64
 }
 
 // These factors take a coordinate off the diagonal to its entry. X is held as a
@@ -42,7 +44,7 @@ func (cache *Cache) NewHermitian(b *model.Block) Cone {
 		}
 		return builder.Operator()
 	}).With(constraints, nil)
-	c, cost := &hermitian{n: n}, HermitianCliqueCost(float64(n))
+	c, cost := &hermitian{n: n, root: make([]float64, n*n)}, HermitianCliqueCost(float64(n))
 	c.vector = newVector(c, &o, c, n)
 	c.Time = cost.Time - cost.Schur
 	return c
@@ -76,20 +78,26 @@ func (c *hermitian) Factor(t *par.Team) (primal, dual bool) {
 	if !m.cholesky() {
 		return true, false
 	}
-	m.invert(c.v.Inverse)
+	m.invert(c.root, c.v.Inverse)
 	return true, true
 }
 
 // sampleProduct samples sym(M·D·S⁻¹), for a sample M and coefficients D.
+//
+// It multiplies by the two factors of S⁻¹ in turn. Near an optimum, a product with S⁻¹ itself has rounding errors of
+// ε/√μ in all directions. They would block the step where X has eigenvalues of the order of μ. With the factors, the
+// errors in those directions are only ε.
 func (c *hermitian) sampleProduct(t *par.Team, out, m, d []float64) {
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
 	left, right := c.matrix(t, m, ofSample), c.matrix(t, d, ofCoefficients)
 	product := tempComplex(t, c.n)
 	product.multiply(t, left, right)
-	right.load(c.v.Inverse, ofSample)
+	right.loadUpper(c.root)
 	left.multiply(t, product, right)
-	left.sample(out)
+	right.adjoin()
+	product.multiply(t, left, right)
+	product.sample(out)
 }
 
 func (c *hermitian) Hessian(t *par.Team, out, d []float64) { c.sampleProduct(t, out, c.v.X, d) }
