@@ -1,4 +1,4 @@
-"""Optimal power flow on meshed grids, whose large cliques get annealing and centrality correctors."""
+"""Optimal power flow on meshed grids, whose large cliques get annealing and correctors."""
 
 import numpy as np
 import pytest
@@ -33,7 +33,7 @@ def meshed_grid(n, seed):
 
 
 def lagrangian(model, y, cost):
-    """The least eigenvalue of cost·C − Σ y A, and the bound that y gives if that is not negative."""
+    """The least eigenvalue of cost·C − Σ y A, and the bound of y, which needs that to be ≥ 0."""
     n, rows, lines = model.buses, len(model.lower), len(model.limits)
     on_ranges, on_flows = y[:rows], y[-2 * lines : -lines] + 1j * y[-lines:]
     form = (
