@@ -159,8 +159,9 @@ func centringOfOrderTwo(out, s, trialX, trialS []float64, least float64) {
 		// R = [[1, l], [0, r]] up to a factor, and P = X̃S̃.
 		l := s[cross] / 2 / s[first]
 		r := math.Sqrt(s[last]/s[first] - l*l)
-		p00, p01 := trialX[first]*trialS[first]+trialX[cross]*trialS[cross]/2, trialX[first]*trialS[cross]/2+trialX[cross]*trialS[last]
-		p10, p11 := trialX[cross]*trialS[first]+trialX[last]*trialS[cross]/2, trialX[cross]*trialS[cross]/2+trialX[last]*trialS[last]
+		x00, x01, x11 := trialX[first], trialX[cross], trialX[last]
+		s00, s01, s11 := trialS[first], trialS[cross]/2, trialS[last]
+		p00, p01, p10, p11 := x00*s00+x01*s01, x00*s01+x01*s11, x01*s00+x11*s01, x01*s01+x11*s11
 		v00, v11 := p00+l*p10, p11-l*p10
 		v01, half := ((p01+l*(p11-v00))/r+r*p10)/2, (v00-v11)/2
 		identity, rest := liftOfPair(least, (v00+v11)/2, math.Sqrt(half*half+v01*v01))
