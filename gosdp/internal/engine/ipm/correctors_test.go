@@ -3,6 +3,8 @@ package ipm
 import (
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite/rewritetest"
 )
@@ -27,6 +29,25 @@ func TestCorrectorsSaveIterationsAndKeepTheAnswer(t *testing.T) {
 	}
 	if max(iterations[corrected], iterations[bold]) >= iterations[plain] {
 		t.Errorf("the iterations are %v", iterations)
+	}
+}
+
+// In a Quadratic block, X and S must take the same multiple of a correction.
+func TestCorrectorsKeepTheOptimumOfAQuadraticCost(t *testing.T) {
+	for seed := range 10 {
+		s := mixedSketch(seed)
+		squares := s.Block(model.Quadratic, 3)
+		for i := range 3 {
+			s.Set(squares, i, i, i, s.Nonzero())
+		}
+		p := s.Done()
+		direct, converted := newFixture(t, p, Dense, model.Point), newFixture(t, p, Conversion, model.Point)
+		stepper := converted.stepper.(*pathFollowing)
+		stepper.correctors = newCorrectors(stepper.newton, correctorPlan{share: 0.01})
+		want, got := direct.accepted(t).Y, converted.accepted(t).Y
+		if stepper.correctors == nil || !floats.EqualApprox(got[:3], want[:3], 1e-3) {
+			t.Errorf("seed %d: the multipliers of the squares are %v, not %v", seed, got[:3], want[:3])
+		}
 	}
 }
 
