@@ -284,6 +284,26 @@ gosdp_code gosdp_start_new(const double *y, int64_t length, const gosdp_start_bl
                            int64_t block_count, const void *state, int64_t size,
                            gosdp_handle *start, gosdp_error *error);
 
+/* ---- Proved bounds ---- */
+
+/* lower and upper enclose the optimum of both the primal and the dual problem, whatever the
+ * rounding. A side that is not proved is infinite. If one of the two problems is proved
+ * infeasible, both bounds are its optimum, which is infinite. */
+typedef struct {
+    size_t struct_size;
+    double lower, upper;
+    int64_t primal_infeasible; /* 1 if it is proved that no X is feasible */
+    int64_t dual_infeasible;   /* 1 if it is proved that no y is feasible */
+    char message[1024];        /* what was proved, and why the rest was not */
+} gosdp_bounds;
+
+/* Proves bounds on the optimum of the data as given, or their infeasibility. `result` is a result
+ * of the problem, or a handle from gosdp_start_new. `options` may be NULL. Its time_limit,
+ * memory_limit, threads and interrupt limit the work. Where the result cannot be repaired, the
+ * problem is solved again with a margin, under method, max_iterations and noise. */
+gosdp_code gosdp_certify(const gosdp_problem *problem, gosdp_handle result,
+                         const gosdp_options *options, gosdp_bounds *bounds, gosdp_error *error);
+
 /* ---- Matrices ----
  * The chordal methods hold only the entries of X within the cliques of a sparsity pattern. The
  * other entries are those of the maximum-determinant completion, and are computed on demand.
