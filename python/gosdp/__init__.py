@@ -23,6 +23,7 @@ from ._model.lowrank import LowRank
 from ._native.abi import get_include, get_library_dir
 from ._problem import Problem, lmi, read_cbf, read_sdpa, read_sedumi, solve
 from ._result import Analysis, BlockAnalysis, BlockResult, Iteration, Matrix, Prediction, Result
+from ._result.bounds import Bounds
 from .sweep import solve_many
 
 __version__ = "0.1.0"
@@ -33,6 +34,7 @@ __all__ = [
     "Block",
     "BlockAnalysis",
     "BlockResult",
+    "Bounds",
     "Exponential",
     "Free",
     "Iteration",

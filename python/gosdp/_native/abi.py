@@ -123,6 +123,16 @@ class CSummary(_Sized):
     ]
 
 
+class CBounds(_Sized):
+    _fields_ = [
+        ("lower", c_double),
+        ("upper", c_double),
+        ("primal_infeasible", c_int64),
+        ("dual_infeasible", c_int64),
+        ("message", ctypes.c_char * 1024),
+    ]
+
+
 class _CError(ctypes.Structure):
     _fields_ = [("os_error", c_int32), ("message", ctypes.c_char * 2044)]
 
@@ -160,6 +170,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gosdp_result_matrix": (c_uint64, c_int64, _NEW),
     "gosdp_result_state": (c_uint64, _NEW),
     "gosdp_start_new": (*_ARRAY, *_ARRAY, *_ARRAY, _NEW),
+    "gosdp_certify": (_PROBLEM, c_uint64, _OPTIONS, POINTER(CBounds)),
     "gosdp_slack": (_PROBLEM, c_int64, c_void_p, c_double, _NEW),
     "gosdp_project_stacked": (_PROBLEM, c_int64, *_ARRAY),
     "gosdp_matrix_shape": (c_uint64, POINTER(c_int64), POINTER(c_int64)),

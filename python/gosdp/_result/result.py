@@ -15,6 +15,7 @@ from .._native.data import ProblemData
 from .._native.dispatch import run
 from .._native.store import NO_STATE, Saved
 from .._native.tasks import FIGURES, TEXTS, Answer
+from .bounds import Bounds, prove, stored_answer
 from .matrix import Matrix, both_triangles
 
 _ERROR_NAMES = ("primal", "X cone", "dual", "S cone", "gap", "X•S")
@@ -181,6 +182,31 @@ class Result(Tabulated, Versioned):
     def S(self) -> Any:
         """S of the problem's one PSD block, as a scipy sparse array."""
         return self._only_psd_block.S
+
+    def certify(
+        self,
+        *,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+    ) -> Bounds:
+        """Prove `Bounds` on the true optimum, or prove infeasibility, in spite of all rounding.
+
+        The data are taken literally, whatever the solve took for noise. A side that cannot be
+        proved is infinite, and the message says why. Where this result cannot be repaired into
+        exactly feasible points, the problem is solved again with a margin. The limits are as in
+        `Problem.solve`, and reaching one leaves a side infinite.
+        """
+        if not hasattr(self, "_data"):
+            raise ValueError(
+                "this result was pickled by an earlier gosdp, which did not store b: "
+                "use problem.solve(start=result).certify()"
+            )
+        store = self._answer and self._answer.matrices
+        if store and store.is_in_library:
+            return prove(self._data, store, memory_limit, time_limit=time_limit, threads=threads)
+        answer = stored_answer(self.y, [block.X for block in self.blocks])
+        return prove(self._data, answer, memory_limit, time_limit=time_limit, threads=threads)
 
     def __repr__(self) -> str:
         return (
