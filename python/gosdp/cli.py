@@ -113,6 +113,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     option("--max-iterations", type=int, metavar="N", help="default: 200")
     option("--time-limit", type=float, metavar="SECONDS", help="default: no limit")
+    option(
+        "--certify",
+        action="store_true",
+        help="prove bounds on the optimum, or infeasibility, in spite of all rounding errors",
+    )
     option("-o", "--solution", type=Path, metavar="OUT", help="write y, S and X in CSDP's format")
     option(
         "--partial",
@@ -185,13 +190,18 @@ def _solve(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
         result = problem.solve(verbose=arguments.verbose, progress=arguments.progress, **options)
     if arguments.solution:
         solution.write(arguments.solution, result, arguments.partial)
+    limits = {name: options.get(name) for name in ("time_limit", "memory_limit", "threads")}
+    bounds = result.certify(**limits) if arguments.certify else None
     if arguments.json:
         names = "status message primal_objective dual_objective iterations method backend seconds"
         names += " timings factorizations refinements proved"
         fields = {name: getattr(result, name) for name in names.split()}
+        fields |= {"bounds": bounds._state()} if bounds else {}
         _print_json(fields | {"errors": result.errors.tolist()})
     elif not arguments.verbose:  # the log has printed these already
         print(f"gosdp: {problem._description()}\n{result}")
+    if bounds and not arguments.json:
+        print(f"\n{bounds}")
     return _EXIT_CODES[result.status]
 
 
