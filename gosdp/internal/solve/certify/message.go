@@ -13,6 +13,7 @@ const (
 	unfinished             = "the result is too far from an optimum to be repaired, so solve further first"
 	noInterior             = "there seems to be none strictly inside the cone, and rounding errors hide one on its boundary"
 	dependentConstraints   = "the constraints are linearly dependent, or nearly so; remove those that are redundant"
+	singularByConstraint   = "constraint %d makes every feasible X singular, and rounding errors hide a point on the boundary of the cone"
 	dependentFreeVariables = "the columns of the free variables are linearly dependent, or nearly so; remove those that are redundant"
 )
 

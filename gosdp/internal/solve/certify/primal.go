@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -26,27 +27,40 @@ func (s *search) newPrimalSide(zeros []bool) *primalSide {
 			root[i], squares[i] = 0, 0
 		}
 	}
-	side := &primalSide{search: s, correction: s.NewPrimalCorrection(root, s.positions()), squares: squares}
-	side.ofMargin = s.diagonalProducts(squares)[1:]
-	side.equations = newEquations(s.limits, "the Gram matrix of the constraints", side.correction.System)
+	side, positions := &primalSide{search: s, squares: squares, ofMargin: s.diagonalProducts(squares)[1:]}, s.positions()
+	form := func() {
+		side.correction = s.NewPrimalCorrection(root, positions)
+		side.equations = newEquations(s.limits, "the Gram matrix of the constraints", side.correction.System)
+	}
+	form()
+	if claims := side.equations.dependences(); len(claims) > 0 && s.ProveRedundant(claims) > 0 {
+		form()
+	}
+	side.sigma = side.equations.proveRank()
 	return side
 }
 
 // primal returns the side of X, which is prepared on first use.
 func (s *search) primal() *primalSide {
 	if s.primalSide == nil {
-		s.primalSide = s.newPrimalSide(s.forcedZeros())
+		zeros, _ := s.forcedZeros()
+		s.primalSide = s.newPrimalSide(zeros)
 	}
 	return s.primalSide
 }
 
 // proveFromX offers candidates for the upper bound, or for a ray X, and tells how it went.
 func (s *search) proveFromX(out *outcome) {
-	side := s.primal()
 	if s.ray == noRay && isZero(s.B) { // X = 0 is feasible, and is optimal unless the problem is unbounded
+		side := &primalSide{search: s, correction: s.NewPrimalCorrection(s.sizes.root, nil)}
 		side.check(s.x.zeroed(), 0, out)
 		return
 	}
+	if _, singular := s.forcedZeros(); singular >= 0 {
+		out.obstacle = fmt.Sprintf(singularByConstraint, singular)
+		return
+	}
+	side := s.primal()
 	side.repair(s.x, 0, out)
 	if s.ray == primalRay && !out.proved { // a ray is often on the boundary of the cone
 		largest, zeros := slices.Max(s.sizes.x), make([]bool, len(s.Free))
@@ -76,9 +90,6 @@ func (p *primalSide) repair(given point, margin float64, out *outcome) {
 		if width = max(width, len(x.row(i))); p.squares[i] == 0 {
 			clear(x.row(i))
 		}
-	}
-	if p.sigma == 0 {
-		p.sigma = p.equations.proveRank()
 	}
 	if p.sigma == 0 { // only a point without any residual can pass
 		p.check(x, 0, out)

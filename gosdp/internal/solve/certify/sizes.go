@@ -2,6 +2,7 @@ package certify
 
 import (
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/verdict/proof"
@@ -83,7 +84,10 @@ func (s *search) rowSizes(root []float64) []float64 {
 
 // forcedZeros marks the indices at which every feasible X has a zero row, because a constraint sets a sum of
 // diagonal entries with coefficients of one sign to zero. No margin is possible there, and none is needed.
-func (s *search) forcedZeros() []bool {
+//
+// If such a sum has a longer rank-one term vv', then Xv = 0, which no X in floating point can be shown to meet.
+// singular is the number of such a constraint, or -1.
+func (s *search) forcedZeros() (forced []bool, singular int) {
 	const positive, negative, other = 1, 2, 3
 	kinds := make([]uint8, 1+len(s.B))
 	kinds[0] = other
@@ -93,7 +97,11 @@ func (s *search) forcedZeros() []bool {
 		}
 	}
 	for _, term := range s.Terms {
-		kinds[1+term.Constraint] = other
+		if term.Weight > 0 {
+			kinds[1+term.Constraint] |= positive
+		} else if term.Weight < 0 {
+			kinds[1+term.Constraint] |= negative
+		}
 	}
 	for _, e := range s.Entries {
 		switch kind := &kinds[1+e.Constraint]; {
@@ -105,9 +113,15 @@ func (s *search) forcedZeros() []bool {
 			*kind |= negative
 		}
 	}
-	forced := make([]bool, len(s.Free))
-	for _, e := range s.Entries {
-		forced[e.Row] = forced[e.Row] || e.Value != 0 && kinds[1+e.Constraint] != other
+	forced, singular = make([]bool, len(s.Free)), -1
+	for _, term := range s.Terms {
+		if first := slices.IndexFunc(term.Value, func(v float64) bool { return v != 0 }); first >= 0 &&
+			term.Weight != 0 && kinds[1+term.Constraint] != other && !isZero(term.Value[first+1:]) {
+			return forced, int(term.Constraint)
+		}
 	}
-	return forced
+	s.eachDiagonal(func(constraint, i int32, value float64) {
+		forced[i] = forced[i] || value != 0 && kinds[1+constraint] != other
+	})
+	return forced, singular
 }

@@ -58,6 +58,11 @@ const (
 	regularisation = 1e-13
 	// powerSteps of inverse iteration estimate its least eigenvalue within a small factor.
 	powerSteps = 6
+	// An equation seems to depend on others if its pivot is below dependentPivot times its diagonal entry. Its
+	// weights are then taken for fractions within fractionTol, unless finding all of them is beyond the flops.
+	dependentPivot      = 1e-9
+	fractionTol         = 1e-8
+	mostDependenceFlops = 1e10
 	// A position in more than crowded constraints is dear, since its cost is the square of their number. About
 	// positionsPerConstraint·m of those are kept, which is enough for random data to be well conditioned.
 	crowded                = 100

@@ -57,7 +57,7 @@ func (p *Problem) NewPrimalCorrection(scale []float64, positions []Position) *Pr
 				column.add(term.Constraint, scaled(exactly(term.Weight).times(term.Value[own.k]).times(term.Value[others[0].k])))
 			}
 		}
-		b.add(column.take())
+		b.add(slices.DeleteFunc(column.take(), func(c Cell) bool { return p.redundant[c.Index] }))
 		costs = addUp(costs, cost.squared().Hi)
 	}
 	return &PrimalCorrection{b.system(p.poll), slices.Clone(scale), sqrtUp(costs)}
@@ -69,8 +69,12 @@ func (p *Problem) NewPrimalCorrection(scale []float64, positions []Position) *Pr
 func (p *Problem) CheckPrimal(x Primal, c *PrimalCorrection) (bound, radius float64, err error) {
 	products := p.products(x, c.scale)
 	residual := products[1:]
-	for row := 0; row < len(p.B) && !x.Ray; row++ {
-		residual[row] = residual[row].plus(exactly(-p.B[row]))
+	for row, b := range p.B {
+		if p.redundant[row] {
+			residual[row] = Interval{}
+		} else if !x.Ray {
+			residual[row] = residual[row].plus(exactly(-b))
+		}
 	}
 	radius = c.solutionNorm(residual)
 	bound = products[0].widened(mulUp(c.cost, radius)).Hi

@@ -65,17 +65,18 @@ type Problem struct {
 	Terms   []Term
 	B       []float64
 
-	termsAt  [][]member // for each index, the terms that have it, in order
-	maximize bool
-	poll     func()
-	proved   *Bounds // of the minimisation
+	termsAt   [][]member // for each index, the terms that have it, in order
+	redundant []bool     // for each constraint, whether it is proved to follow from the others
+	maximize  bool
+	poll      func()
+	proved    *Bounds // of the minimisation
 }
 
 // member is place k of item number of in some list, such as an index of a term.
 type member struct{ of, k int32 }
 
 func newProblem(data Data) *Problem {
-	p := &Problem{B: data.B, maximize: data.Maximize}
+	p := &Problem{B: data.B, maximize: data.Maximize, redundant: make([]bool, len(data.B))}
 	room := 0
 	for _, b := range data.Blocks {
 		room += len(b.Entries)

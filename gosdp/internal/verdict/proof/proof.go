@@ -5,7 +5,7 @@
 // Cholesky factors come from elsewhere, and may be wrong in any way: then a check fails, or panics on an index,
 // and nothing is recorded.
 //
-// Read interval.go, problem.go, semidefinite.go, system.go, dual.go and primal.go, in that order.
+// Read interval.go, problem.go, semidefinite.go, system.go, dual.go, primal.go and redundant.go, in that order.
 package proof
 
 import (
