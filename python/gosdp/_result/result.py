@@ -235,14 +235,18 @@ class Result(Tabulated, Versioned):
 
     def _state(self) -> dict[str, Any]:
         names = (*TEXTS, *FIGURES, "errors", "proved", "y", "timings", "blocks")
+        data = getattr(self, "_data", None)
         return {name: getattr(self, name) for name in names} | {
             "history": [tuple(iteration) for iteration in self.history],
             "_solver_state": self._saved_state(),
+            "_rest": (data.b, data.maximize, data.senses) if data else None,  # of the problem
         }
 
     def _restore(self, state: dict[str, Any]) -> None:
         self.timings, self.factorizations, self.refinements = {}, 0, 0  # which format 1 lacks
         vars(self).update({name: value for name, value in state.items() if name != "version"})
         self.history = [Iteration(*row) for row in state["history"]]
+        if rest := vars(self).pop("_rest", None):  # which an older pickle lacks
+            self._data = ProblemData([block._block for block in self.blocks], *rest)
         if "proved" not in state:  # an older pickle tells it only by its message
             self.proved = "Lanczos" not in self.message and not np.isnan(self.errors[3])
