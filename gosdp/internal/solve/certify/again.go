@@ -36,6 +36,9 @@ func (s *search) solveAgain(out *outcome, attempt func(loss float64)) {
 func (s *search) solve(p *model.Problem, loss float64, out *outcome) *model.Solution {
 	settings := s.settings
 	settings.Owners, settings.HasSlacks, settings.Tol = nil, false, min(loss, finishedError)/marginGrowth
+	settings.Callback = func(r solve.Record) bool {
+		return max(r.PrimalInfeasibility, r.DualInfeasibility) < nearlyFeasible && r.Dual-r.Primal > crossedGap*s.sizes.objective
+	}
 	found, err := solve.Solve(p, settings)
 	s.poll()
 	s.solves++
@@ -45,7 +48,7 @@ func (s *search) solve(p *model.Problem, loss float64, out *outcome) *model.Solu
 		out.obstacle = "a further solve would not fit in memory"
 	case err != nil:
 		out.obstacle = "a further solve failed: " + err.Error()
-	case found.Solution.Claim != model.Point:
+	case found.Solution.Claim != model.Point || found.Status == solve.Stopped:
 		out.obstacle = noInterior
 	case found.Solution.X != nil && found.Solution.Y != nil:
 		return found.Solution

@@ -20,6 +20,10 @@ const (
 	// is marginGrowth times below its loss.
 	mostSolves   = 3
 	marginGrowth = 30
+	// A margin that leaves a problem barely infeasible is slow to prove so. It shows earlier, as a dual objective
+	// that is above the primal one by the share crossedGap, while both residuals are below nearlyFeasible.
+	nearlyFeasible = 1e-5
+	crossedGap     = 1e-2
 	// raySlip is how far the objective of a ray may be from the ±1 to which a result scales it.
 	raySlip = 1e-6
 	// negligibleInRay is the share of the largest diagonal entry below which one of a ray is tried as zero.
