@@ -160,6 +160,35 @@ def test_infeasibility_is_proved(maximize):
     assert bounds.dual_infeasible and bounds.lower == bounds.upper == -sign * math.inf
 
 
+@pytest.mark.parametrize("method", ["dense", "projection"])
+def test_random_certificates_with_an_interior_are_proved(method):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        M, u, y = rng.normal(size=(9, 6, 6)), rng.normal(size=(6, 6)), rng.normal(size=8)
+        (C, *A), definite = M + M.swapaxes(1, 2), u @ u.T + 0.01 * np.eye(6)
+        b = rng.normal(size=8)
+        first = -(definite + np.tensordot(y[1:], A[1:], 1)) / y[0]  # -Σ y_p A_p is definite
+        problem = Problem([PSD(np.eye(6), [first, *A[1:]])], b * np.sign(b @ y))
+        assert problem.solve(method=method).certify().primal_infeasible, seed
+        unit = definite / np.linalg.norm(definite)  # A(unit) = 0 and C•unit = -1
+        C, *A = (M - np.vdot(M, unit) * unit for M in (C, *A))
+        problem = Problem([PSD(C - unit, A)], np.trace(A, axis1=1, axis2=2))
+        assert problem.solve(method=method).certify().dual_infeasible, seed
+
+
+def test_a_sparse_constraint_among_many_dense_ones():
+    rng, n, m = np.random.default_rng(0), 40, 110
+    A = dyadic(rng, m, n, n)
+    A = A + A.swapaxes(1, 2)
+    A[:10] = 0
+    for k in range(10):
+        A[k, k, k + 1] = A[k, k + 1, k] = 1
+    y, b = dyadic(rng, m), np.trace(A, axis1=1, axis2=2)
+    A[-1], b[-1] = np.eye(n), n
+    bounds = gosdp.solve(np.tensordot(y, A, 1), A, b).certify()  # every feasible X is optimal
+    assert encloses(bounds, b @ y) and width(bounds) <= 1e-5
+
+
 def test_a_false_certificate_proves_nothing():
     # x = (1e20, 0) is feasible, but a solve may take the small coefficient for noise.
     problem = Problem([Nonnegative([0, 1], [[1e-20, -1], [0, 1]])], [1, 0])
@@ -207,6 +236,9 @@ def test_a_side_without_a_proof_is_infinite_and_says_why():
     for limit, words in ({"time_limit": 1e-9}, "time limit"), ({"memory_limit": 4.5e6}, "memory"):
         bounds = result.certify(**limit)
         assert bounds.lower == -math.inf and words in bounds.message
+    block = Nonnegative([1, 2], [[1, 1], [0, 1]])
+    bounds = Problem([block], [1, 1e300], senses=["==", "<="]).solve().certify()
+    assert encloses(bounds, 1) and "overflow" in bounds.message
     bounds = Problem([PSD(np.eye(2), [np.eye(2)], log_det=1)], [1]).solve().certify()
     assert (bounds.lower, bounds.upper) == (-math.inf, math.inf)
     assert "block 0 has a log det term" in bounds.message

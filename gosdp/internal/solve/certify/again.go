@@ -2,6 +2,7 @@ package certify
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
@@ -36,8 +37,13 @@ func (s *search) solveAgain(out *outcome, attempt func(loss float64)) {
 func (s *search) solve(p *model.Problem, loss float64, out *outcome) *model.Solution {
 	settings := s.settings
 	settings.Owners, settings.HasSlacks, settings.Tol = nil, false, min(loss, finishedError)/marginGrowth
+	crossed, wasClose := false, false
 	settings.Callback = func(r solve.Record) bool {
-		return max(r.PrimalInfeasibility, r.DualInfeasibility) < nearlyFeasible && r.Dual-r.Primal > crossedGap*s.sizes.objective
+		residual := max(r.PrimalInfeasibility, r.DualInfeasibility)
+		crossed = residual < nearlyFeasible && r.Dual-r.Primal > crossedGap*s.sizes.objective
+		worst := max(residual, math.Abs(r.Gap))
+		wasClose = wasClose || worst < closeError
+		return crossed || wasClose && worst > restartError
 	}
 	found, err := solve.Solve(p, settings)
 	s.poll()
@@ -48,7 +54,7 @@ func (s *search) solve(p *model.Problem, loss float64, out *outcome) *model.Solu
 		out.obstacle = "a further solve would not fit in memory"
 	case err != nil:
 		out.obstacle = "a further solve failed: " + err.Error()
-	case found.Solution.Claim != model.Point || found.Status == solve.Stopped:
+	case found.Solution.Claim != model.Point || crossed:
 		out.obstacle = noInterior
 	case found.Solution.X != nil && found.Solution.Y != nil:
 		return found.Solution

@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -80,8 +81,8 @@ func (e *equations) proveRank() float64 {
 }
 
 // positions chooses where X is corrected: wherever a constraint has an entry, and at some entries of each
-// rank-one term. Of the positions that many constraints share, it takes a sample.
-func (s *search) positions() []proof.Position {
+// rank-one term. Of the positions that many constraints share, it may take only a sample, and then says so.
+func (s *search) positions(maySample bool) (chosen []proof.Position, sampled bool) {
 	type candidate struct {
 		proof.Position
 		constraints int
@@ -103,13 +104,7 @@ func (s *search) positions() []proof.Position {
 			all = append(all, candidate{at, min(termsAt[at.Row], termsAt[at.Col])})
 		}
 		slices.SortFunc(all, func(a, b candidate) int {
-			if a.Row != b.Row {
-				return int(a.Row - b.Row)
-			}
-			if a.Col != b.Col {
-				return int(a.Col - b.Col)
-			}
-			return b.constraints - a.constraints
+			return cmp.Or(int(a.Row-b.Row), int(a.Col-b.Col), b.constraints-a.constraints)
 		})
 		all = slices.CompactFunc(all, func(a, b candidate) bool { return a.Position == b.Position })
 	}
@@ -123,17 +118,16 @@ func (s *search) positions() []proof.Position {
 		}
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	var chosen []proof.Position
 	var numbers, products float64
 	for _, c := range all {
 		unsampled := c.constraints > crowded && c.Row != c.Col && random.IntN(dear) >= positionsPerConstraint*m
-		if !unsampled && (c.constraints <= overcrowded || affordable < m) {
+		if !maySample || !unsampled && (c.constraints <= overcrowded || affordable < m) {
 			chosen = append(chosen, c.Position)
 			numbers, products = numbers+float64(c.constraints), products+float64(c.constraints)*float64(c.constraints)
 		}
 	}
 	s.require("the Gram matrix of the constraints", cellBytes*(numbers+min(products, float64(m)*float64(m)))/2)
-	return chosen
+	return chosen, len(chosen) < len(all)
 }
 
 // termPositions returns a band of each rank-one term, wide enough to give each term a few positions of its own.

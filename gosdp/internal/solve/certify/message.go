@@ -13,6 +13,7 @@ const (
 	unfinished             = "the result is too far from an optimum to be repaired, so solve further first"
 	noInterior             = "there seems to be none strictly inside the cone, and rounding errors hide one on its boundary"
 	dependentConstraints   = "the constraints are linearly dependent, or nearly so; remove those that are redundant"
+	overflow               = "the squares of its terms overflow; leave out bounds such as 1e300, or change the units"
 	singularByConstraint   = "constraint %d makes every feasible X singular, and rounding errors hide a point on the boundary of the cone"
 	dependentFreeVariables = "the columns of the free variables are linearly dependent, or nearly so; remove those that are redundant"
 )
@@ -25,10 +26,11 @@ func (s *search) message(bounds proof.Bounds, maximize bool) string {
 	case bounds.DualInfeasible:
 		return "It is proved that no y is feasible. If any X is feasible, the primal objective is unbounded."
 	}
-	var sentences []string
 	if s.fromRay.obstacle != "" && !(s.fromX.proved && s.fromY.proved) {
-		return "Infeasibility is not proved, because no exact certificate was found: " + s.fromRay.obstacle + "."
+		const form = "Infeasibility is not proved, because no exact certificate was found: %s. Any finite bound still holds."
+		return fmt.Sprintf(form, s.fromRay.obstacle)
 	}
+	var sentences []string
 	ofY, ofX := "lower", "upper"
 	if maximize {
 		ofY, ofX = ofX, ofY

@@ -27,12 +27,17 @@ func (s *search) newPrimalSide(zeros []bool) *primalSide {
 			root[i], squares[i] = 0, 0
 		}
 	}
-	side, positions := &primalSide{search: s, squares: squares, ofMargin: s.diagonalProducts(squares)[1:]}, s.positions()
+	side := &primalSide{search: s, squares: squares, ofMargin: s.diagonalProducts(squares)[1:]}
+	positions, sampled := s.positions(true)
 	form := func() {
 		side.correction = s.NewPrimalCorrection(root, positions)
 		side.equations = newEquations(s.limits, "the Gram matrix of the constraints", side.correction.System)
 	}
 	form()
+	if sampled && (slices.Contains(side.equations.diagonal, 0) || len(side.equations.dependences()) > 0) {
+		positions, _ = s.positions(false) // the sample has missed what some constraint needs
+		form()
+	}
 	if claims := side.equations.dependences(); len(claims) > 0 && s.ProveRedundant(claims) > 0 {
 		form()
 	}
@@ -70,7 +75,9 @@ func (s *search) proveFromX(out *outcome) {
 		s.newPrimalSide(zeros).repair(s.x, 0, out)
 	}
 	if side.sigma == 0 {
-		out.obstacle = dependentConstraints
+		if out.obstacle = dependentConstraints; !(dense.Sum(side.equations.diagonal) < math.MaxFloat64) {
+			out.obstacle = overflow
+		}
 		return
 	}
 	price := max(dense.Dot(side.squares, s.sizes.s)/s.sizes.objective, 1) // the relative loss for a margin of 1

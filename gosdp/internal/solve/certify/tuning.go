@@ -24,6 +24,10 @@ const (
 	// that is above the primal one by the share crossedGap, while both residuals are below nearlyFeasible.
 	nearlyFeasible = 1e-5
 	crossedGap     = 1e-2
+	// A further solve needs only a good point, and no status. So it ends if its errors have been below closeError
+	// and are then above restartError, which means that it has begun again in a slower way.
+	closeError   = 1e-6
+	restartError = 0.5
 	// raySlip is how far the objective of a ray may be from the ±1 to which a result scales it.
 	raySlip = 1e-6
 	// negligibleInRay is the share of the largest diagonal entry below which one of a ray is tried as zero.
