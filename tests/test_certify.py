@@ -132,6 +132,15 @@ def test_a_long_low_rank_term(sign):
     assert encloses(bounds, -2 * (n - 1) - n * (sign < 0)) and width(bounds) <= 1e-3
 
 
+def test_the_bound_on_a_bisection_of_a_grid():
+    # S is indefinite without its term ee', and the factor of the bordered matrix has large entries.
+    path = sp.diags([np.ones(49)], [1], (50, 50))
+    W = sp.csr_array(sp.kronsum(path, path))
+    W.data = np.random.default_rng(0).random(W.nnz)
+    result = problems.graph_partition(W + W.T).solve(tol=1e-5)
+    assert result.certify().lower == pytest.approx(result.primal_objective, abs=1e-3)
+
+
 def test_lmi_and_its_infeasibility():
     F = [np.eye(2)]
     bounds = gosdp.lmi([1], ([[0.1, 0.7], [0.7, 0.1]], F)).solve().certify()

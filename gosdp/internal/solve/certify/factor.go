@@ -48,9 +48,43 @@ func (f *factoriser) factorise(m proof.Matrix, negatives int) ([]proof.Piece, []
 }
 
 // load takes the middle of a matrix, with shift added to the diagonal of its first rows.
+//
+// The rounding errors in a row go with the sum of the squares in that row of the factor. In a definite matrix that
+// is the diagonal entry. With negative pivots it may be far more, so a first factor has to measure it.
 func (f *factoriser) load(m proof.Matrix, negatives int, shift []float64) {
-	f.negatives, f.hopeless = negatives, false
-	f.weigh(m, shift)
+	f.negatives = negatives
+	sizes := make([]float64, len(m))
+	copy(sizes, shift)
+	for i, row := range m {
+		for _, cell := range row {
+			if int(cell.Index) == i {
+				sizes[i] += middle(cell.Value)
+			}
+		}
+	}
+	f.loadScaled(m, shift, sizes)
+	if negatives == 0 {
+		return
+	}
+	if pieces, ok := f.factor(0); ok {
+		clear(sizes)
+		for _, p := range pieces {
+			for k, i := range p.Index {
+				row := p.V[k*p.Width:][:p.Width]
+				sizes[i] += dense.Dot(row, row)
+			}
+		}
+		f.loadScaled(m, shift, sizes)
+	}
+}
+
+// loadScaled is load for given sizes of the rows. Its weights are powers of two, which scale without error.
+func (f *factoriser) loadScaled(m proof.Matrix, shift, sizes []float64) {
+	f.weights, f.isZero, f.hopeless = make([]float64, len(m)), make([]bool, len(m)), false
+	for i, size := range sizes {
+		_, exponent := math.Frexp(size)
+		f.weights[i], f.isZero[i] = math.Ldexp(1, -exponent/2), size == 0
+	}
 	if f.tree == nil || f.tree.Size() != len(m) || !f.scatter(m, shift) {
 		f.analyse(m)
 		f.scatter(m, shift)
@@ -60,33 +94,6 @@ func (f *factoriser) load(m proof.Matrix, negatives int, shift []float64) {
 		for k := range n + a {
 			f.rounding[f.tree.Order[f.tree.Member(s, k)]] += 4 * roundoff * float64(n+a+2)
 		}
-	}
-}
-
-// weigh chooses powers of two, which scale without error. A negative diagonal entry may be that of a border, and
-// then counts with what the other pivots will subtract from it.
-func (f *factoriser) weigh(m proof.Matrix, shift []float64) {
-	diagonal := make([]float64, len(m))
-	copy(diagonal, shift)
-	for i, row := range m {
-		for _, cell := range row {
-			if int(cell.Index) == i {
-				diagonal[i] += middle(cell.Value)
-			}
-		}
-	}
-	sizes := slices.Clone(diagonal)
-	for i := 0; i < len(m) && f.negatives > 0; i++ {
-		for _, cell := range m[i] {
-			if v := middle(cell.Value); diagonal[cell.Index] < 0 && diagonal[i] > 0 {
-				sizes[cell.Index] -= v * v / diagonal[i]
-			}
-		}
-	}
-	f.weights, f.isZero = make([]float64, len(m)), make([]bool, len(m))
-	for i, size := range sizes {
-		_, exponent := math.Frexp(size)
-		f.weights[i], f.isZero[i] = math.Ldexp(1, -exponent/2), size == 0
 	}
 }
 
