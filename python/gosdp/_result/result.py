@@ -15,6 +15,7 @@ from .._native.data import ProblemData
 from .._native.dispatch import run
 from .._native.store import NO_STATE, Saved
 from .._native.tasks import FIGURES, TEXTS, Answer
+from .bounds import Bounds, prove, stored_answer
 from .matrix import Matrix, both_triangles
 
 _ERROR_NAMES = ("primal", "X cone", "dual", "S cone", "gap", "X•S")
@@ -182,6 +183,31 @@ class Result(Tabulated, Versioned):
         """S of the problem's one PSD block, as a scipy sparse array."""
         return self._only_psd_block.S
 
+    def certify(
+        self,
+        *,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+    ) -> Bounds:
+        """Prove `Bounds` on the true optimum, or prove infeasibility, in spite of all rounding.
+
+        The data are taken literally, whatever the solve took for noise. A side that cannot be
+        proved is infinite, and the message says why. Where this result cannot be repaired into
+        exactly feasible points, the problem is solved again with a margin. The limits are as in
+        `Problem.solve`, and reaching one leaves a side infinite.
+        """
+        if not hasattr(self, "_data"):
+            raise ValueError(
+                "this result was pickled by an earlier gosdp, which did not store b: "
+                "use problem.solve(start=result).certify()"
+            )
+        store = self._answer and self._answer.matrices
+        if store and store.is_in_library:
+            return prove(self._data, store, memory_limit, time_limit=time_limit, threads=threads)
+        answer = stored_answer(self.y, [block.X for block in self.blocks])
+        return prove(self._data, answer, memory_limit, time_limit=time_limit, threads=threads)
+
     def __repr__(self) -> str:
         return (
             f"<gosdp.Result: {self.status}, objective {self.primal_objective:.8g}, {self._work()}>"
@@ -209,14 +235,18 @@ class Result(Tabulated, Versioned):
 
     def _state(self) -> dict[str, Any]:
         names = (*TEXTS, *FIGURES, "errors", "proved", "y", "timings", "blocks")
+        data = getattr(self, "_data", None)
         return {name: getattr(self, name) for name in names} | {
             "history": [tuple(iteration) for iteration in self.history],
             "_solver_state": self._saved_state(),
+            "_rest": (data.b, data.maximize, data.senses) if data else None,  # of the problem
         }
 
     def _restore(self, state: dict[str, Any]) -> None:
         self.timings, self.factorizations, self.refinements = {}, 0, 0  # which format 1 lacks
         vars(self).update({name: value for name, value in state.items() if name != "version"})
         self.history = [Iteration(*row) for row in state["history"]]
+        if rest := vars(self).pop("_rest", None):  # which an older pickle lacks
+            self._data = ProblemData([block._block for block in self.blocks], *rest)
         if "proved" not in state:  # an older pickle tells it only by its message
             self.proved = "Lanczos" not in self.message and not np.isnan(self.errors[3])
