@@ -6,6 +6,7 @@ import (
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/engine/ipm"
 	"gosdp/gosdp/internal/engine/lowrank"
+	"gosdp/gosdp/internal/engine/lowrank/newton"
 	"gosdp/gosdp/internal/engine/projection"
 	"gosdp/gosdp/internal/rewrite/facial"
 )
@@ -14,7 +15,7 @@ import (
 
 // engines are asked in this order, each knowing the time that it has to beat. The first applies
 // to every problem. Stored warm starts hold positions in this list, so a new engine goes last.
-var engines = []engine.Engine{ipm.Engine{}, ipm.Iterative{}, lowrank.Engine{}, projection.Engine{}}
+var engines = []engine.Engine{ipm.Engine{}, ipm.Iterative{}, lowrank.Engine{}, projection.Engine{}, newton.Engine{}}
 
 const (
 	// MostAccurate is the method that applies to every problem, and whose errors go lowest.
@@ -28,8 +29,11 @@ var Fallbacks = []engine.Method{ipm.Conversion, projection.Method, ipm.Completio
 
 // Remark tells the user what the name of a candidate's method leaves out, if anything.
 func (c *Candidate) Remark() string {
-	if c.Engine == (ipm.Iterative{}) {
+	switch c.Engine {
+	case ipm.Iterative{}:
 		return "conjugate gradients replace the factor of the Schur matrix"
+	case newton.Engine{}:
+		return "the factor of X is found by Newton's method"
 	}
 	return ""
 }
@@ -47,9 +51,15 @@ type shortcut struct {
 
 // shortcuts are what Auto tries first, in this order.
 var shortcuts = []shortcut{
+	{engine: newton.Engine{}, look: lookAtNewton},
 	{engine: lowrank.Engine{}, look: lookAtLowRank, isAll: true},
 	{engine: ipm.Iterative{}, look: lookAtIterative},
 	{engine: projection.Engine{}, look: lookAtProjection},
+}
+
+func lookAtNewton(p *Planner, _ *Candidate) (*Candidate, bool) {
+	c := p.onLikeliestForm(newton.Engine{})
+	return c, p.Fits(c) && newton.Engine{}.Favoured(c.Form.Subject)
 }
 
 func lookAtLowRank(p *Planner, _ *Candidate) (*Candidate, bool) {
@@ -93,18 +103,24 @@ func lookAtProjection(p *Planner, best *Candidate) (*Candidate, bool) {
 // Methods lists the methods of all engines.
 func Methods() (methods []engine.Method) {
 	for _, e := range engines {
-		methods = append(methods, e.Methods()...)
+		for _, method := range e.Methods() {
+			if !slices.Contains(methods, method) {
+				methods = append(methods, method)
+			}
+		}
 	}
 	return methods
 }
 
-func engineOf(method engine.Method) engine.Engine {
-	for _, e := range engines {
-		if slices.Contains(e.Methods(), method) {
-			return e
+// ofMethod returns the best candidate of the request's method. Where two engines share a method, the later
+// in the list is the specialist, and the earlier gets the problems that it declines or has no room for.
+func (p *Planner) ofMethod(request engine.Request) (c *Candidate, refusal error) {
+	for _, e := range slices.Backward(engines) {
+		if !p.Fits(c) && p.Certificate == nil && slices.Contains(e.Methods(), request.Method) {
+			c, refusal = p.improve(c, e, request)
 		}
 	}
-	panic("plan: no engine has the method " + method)
+	return c, refusal
 }
 
 // EngineSet is a set of engines, with a bit for each position in the list.

@@ -92,14 +92,14 @@ func (p *Planner) Fits(c *Candidate) bool { return c != nil && p.fits(c.Bytes) }
 // Named returns the best candidate of one method, which may not fit. The error
 // says why the method does not apply. Both are nil if the team was stopped or the Certificate was set.
 func (p *Planner) Named(method engine.Method) (*Candidate, error) {
-	return p.improve(nil, engineOf(method), p.request(method))
+	return p.ofMethod(p.request(method))
 }
 
 // Predict is Named, for a candidate that is only to be shown beside the chosen one.
 func (p *Planner) Predict(method engine.Method, chosen *Candidate) *Candidate {
 	request := p.request(method)
 	request.ToShow, request.ToBeat = true, chosen.Seconds
-	shown, _ := p.improve(nil, engineOf(method), request)
+	shown, _ := p.ofMethod(request)
 	return shown
 }
 
