@@ -51,20 +51,24 @@ type shortcut struct {
 
 // shortcuts are what Auto tries first, in this order.
 var shortcuts = []shortcut{
-	{engine: newton.Engine{}, look: lookAtNewton},
 	{engine: lowrank.Engine{}, look: lookAtLowRank, isAll: true},
+	{engine: newton.Engine{}, look: lookAtNewton},
 	{engine: ipm.Iterative{}, look: lookAtIterative},
 	{engine: projection.Engine{}, look: lookAtProjection},
-}
-
-func lookAtNewton(p *Planner, _ *Candidate) (*Candidate, bool) {
-	c := p.onLikeliestForm(newton.Engine{})
-	return c, p.Fits(c) && newton.Engine{}.Favoured(c.Form.Subject)
 }
 
 func lookAtLowRank(p *Planner, _ *Candidate) (*Candidate, bool) {
 	c := p.onLikeliestForm(lowrank.Engine{})
 	return c, p.Fits(c) && lowrank.Engine{}.Favoured(c.Form.Subject)
+}
+
+// lookAtNewton comes before conjugate gradients and the projection method, which converge slowly on distance constraints.
+func lookAtNewton(p *Planner, best *Candidate) (*Candidate, bool) {
+	c := p.onLikeliestForm(newton.Engine{})
+	if !p.Fits(c) || p.Fits(best) && best.Seconds < c.Seconds {
+		return best, false
+	}
+	return c, newton.Engine{}.Favoured(c.Form.Subject)
 }
 
 // lookAtIterative comes before the projection method, which is seldom accurate in time where conjugate gradients apply.

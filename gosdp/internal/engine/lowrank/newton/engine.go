@@ -60,7 +60,7 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 func (e Engine) Favoured(s *engine.Subject) bool {
 	a := e.analysisOf(s)
 	clique, width := a.tree.LargestClique(), a.usualWidth()
-	return clique >= favouredCliquePerWidth*width && clique*width <= len(a.Problem.B)/favouredRowsPerFront
+	return float64(clique) >= favouredCliquePerWidth*float64(width)*math.Sqrt(a.growth()) && clique*width <= len(a.Problem.B)/favouredRowsPerFront
 }
 
 // widened returns the cost of a node in which each index stands for so many.
@@ -73,9 +73,12 @@ func (a *analysis) usualWidth() int { return min(usualWidth, a.mostWidth()) }
 // mostWidth is the largest clique's order: any X has a completion of at most that rank.
 func (a *analysis) mostWidth() int { return a.tree.LargestClique() }
 
+// growth is the factor by which a large order lengthens a run, through more iterations and more columns.
+func (a *analysis) growth() float64 { return max(1, math.Sqrt(float64(a.tree.Size())/usualOrder)) }
+
 // usualSeconds predicts the time of a run.
 func (a *analysis) usualSeconds() float64 {
-	return usualIterations * a.iterationSeconds(a.usualWidth())
+	return usualIterations * a.growth() * a.iterationSeconds(a.usualWidth())
 }
 
 // iterationSeconds predicts the time of one iteration.

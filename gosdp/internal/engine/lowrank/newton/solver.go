@@ -30,7 +30,7 @@ type solver struct {
 	bestError float64
 
 	least [4]engine.Least // see hasStalled
-	idle  int             // iterations since one of those improved
+	idle  [4]int          // iterations since each of those improved
 	spent float64         // seconds, by the cost model
 	pace  engine.Pace
 }
@@ -82,7 +82,7 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 	if !s.set(s.y, firstShift) {
 		return s.failure()
 	}
-	for iteration := 1; ; iteration++ {
+	for {
 		if !s.iterate() {
 			return s.failure()
 		}
@@ -91,7 +91,7 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 		if worst < s.bestError {
 			s.best, s.bestError = candidate, worst
 		}
-		progress.Remaining = float64(max(usualIterations-iteration, 0)) * s.iterationSeconds(max(s.v.Cols, s.usualWidth()))
+		progress.Remaining = max(s.usualSeconds()-s.spent, 0)
 		if !judge.Observe(progress) {
 			return engine.Halted
 		}
@@ -113,15 +113,15 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 	}
 }
 
-// hasStalled notes an iteration's errors, and reports whether none has improved for long.
+// hasStalled notes an iteration's errors. It reports whether none has improved for a while, or the worst has not for long.
 func (s *solver) hasStalled(worst float64) bool {
-	s.idle++
 	for k, value := range [...]float64{worst, s.complementarity(), s.weightedResidual(), s.hiddenGap()} {
+		s.idle[k]++
 		if s.least[k].Improves(value) {
-			s.idle = 0
+			s.idle[k] = 0
 		}
 	}
-	return s.idle > stallIterations
+	return slices.Min(s.idle[:]) > stallIterations || s.idle[0] > plateauIterations
 }
 
 // isTooSlow notes an iteration's time, and reports whether the rival plan should take over.

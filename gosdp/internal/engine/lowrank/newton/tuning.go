@@ -6,15 +6,16 @@ const (
 	leastOrder, leastSquaresPerIndex = 100, 2
 	// mostLength bounds the entries of a constraint, since its indices become a clique.
 	mostLength = 16
-	// The engine starts before the others are planned if the largest clique is this many times the width,
-	// and the dense Schur matrix is this many times the order of the largest front.
-	favouredCliquePerWidth, favouredRowsPerFront = 3, 3
+	// The engine starts before the others are planned if the largest clique is this many times the width (more
+	// on a large block), and the dense Schur matrix is this many times the order of the largest front.
+	favouredCliquePerWidth, favouredRowsPerFront = 3, 4
 )
 
 // The cost model.
 const (
-	// Noisy networks of a few hundred to a few thousand points take 20 to 60 iterations, at widths of 8 to 24.
-	usualIterations, usualWidth = 35, 16
+	// A noisy network of up to usualOrder points takes at most about so many iterations, at about this width.
+	// Beyond that order, their total cost in iterations of that width grows like its square root.
+	usualOrder, usualIterations, usualWidth = 1000, 35, 16
 	// orderingEffort counts factorisations of S. One of the wide system costs thousands of those.
 	orderingEffort = 1e4
 	// rowNanoseconds is an iteration's work outside the factor, for one constraint and one column.
@@ -85,6 +86,8 @@ const (
 const (
 	// stallIterations without any better error end a run. Infeasible and unbounded problems end so.
 	stallIterations = 10
+	// The worst error may stay level for longer, while the width grows. The bound leaves iterations for the next method.
+	plateauIterations = 25
 	// The rival is planned only after patience times the predicted time. The run may spend trialShare of the rival's in any case.
 	patience, trialShare = 2, 0.5
 	// mostCut bounds how much lower a run aims after one refusal.
