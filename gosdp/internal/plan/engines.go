@@ -65,10 +65,10 @@ func lookAtLowRank(p *Planner, _ *Candidate) (*Candidate, bool) {
 // lookAtNewton comes before conjugate gradients and the projection method, which converge slowly on distance constraints.
 func lookAtNewton(p *Planner, best *Candidate) (*Candidate, bool) {
 	c := p.onLikeliestForm(newton.Engine{})
-	if !p.Fits(c) || p.Fits(best) && best.Seconds < c.Seconds {
+	if !p.Fits(c) || !(newton.Engine{}).Favoured(c.Form.Subject) || p.Fits(best) && best.Seconds < c.Seconds {
 		return best, false
 	}
-	return c, newton.Engine{}.Favoured(c.Form.Subject)
+	return c, true
 }
 
 // lookAtIterative comes before the projection method, which is seldom accurate in time where conjugate gradients apply.

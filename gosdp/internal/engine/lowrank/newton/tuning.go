@@ -8,7 +8,7 @@ const (
 	mostLength = 16
 	// The engine starts before the others are planned if the largest clique is this many times the width (more
 	// on a large block), and the dense Schur matrix is this many times the order of the largest front.
-	favouredCliquePerWidth, favouredRowsPerFront = 3, 4
+	favouredCliquePerWidth, favouredRowsPerFront = 3, 3
 )
 
 // The cost model.
@@ -80,6 +80,8 @@ const (
 	mostNewColumns, inverseIterations = 4, 8
 	// A column is dropped below vanishedShare of the gap, or below roundingShare of the largest.
 	vanishedShare, roundingShare = 1e-5, 1e-15
+	// A run of more than leastFreedBytes frees the old system before it allocates one of another width.
+	leastFreedBytes = 100 << 20
 )
 
 // Giving up.

@@ -2,6 +2,7 @@ package newton
 
 import (
 	"math"
+	"runtime/debug"
 	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
@@ -112,7 +113,7 @@ func (s *solver) mayHave(width int) bool {
 
 // setColumns goes on with another V.
 func (s *solver) setColumns(columns []column) {
-	at := s.point
+	at, slack := s.point, s.shiftedSlack
 	at.v = newMat(s.v.Rows, len(columns))
 	for k, c := range columns {
 		length := math.Sqrt(c.size)
@@ -120,7 +121,10 @@ func (s *solver) setColumns(columns []column) {
 			at.v.Row(i)[k] = length * value
 		}
 	}
-	s.factors.Discard()
-	s.stepper = newStepper(s.shiftedSlack, at)
+	s.stepper = nil
+	if slack.bytes(len(columns)) > leastFreedBytes {
+		debug.FreeOSMemory()
+	}
+	s.stepper = newStepper(slack, at)
 	s.evaluate()
 }
