@@ -77,7 +77,7 @@ const (
 	// threshold saves some iterations, but their cost grows with the cube of the width, and the memory with its square.
 	clearCurvature = 0.62
 	// An iteration adds at most so many columns, each found by so many solves with the factor of S + σM.
-	mostNewColumns, inverseIterations = 4, 8
+	mostNewColumns, inverseIterations = 2, 8
 	// A column is dropped below vanishedShare of the gap, or below roundingShare of the largest.
 	vanishedShare, roundingShare = 1e-5, 1e-15
 	// A run of more than leastFreedBytes frees the old system before it allocates one of another width.
