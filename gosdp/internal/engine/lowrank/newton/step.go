@@ -113,7 +113,7 @@ func (s *stepper) trustedStep() float64 {
 }
 
 // nextMu returns the x_k·z_k to aim for, given the predictor. It keeps μ in step with the residual,
-// which the curvature of VV' renews in every step.
+// which the curvature of VV' renews in every step, and with the hidden gap.
 func (s *stepper) nextMu() float64 {
 	if len(s.x) == 0 {
 		return 0
@@ -123,7 +123,7 @@ func (s *stepper) nextMu() float64 {
 		predicted += (x + s.primalStep*s.direction.x[k]) * (s.z[k] + s.dualStep*s.direction.z[k])
 	}
 	centring := max(predicted*predicted/(now*now), leastCentring)
-	return min(now, max(centring*now, residualShare*s.weightedResidual())) / float64(len(s.x))
+	return min(now, max(centring*now, residualShare*s.weightedResidual(), leadShare*s.hiddenGap())) / float64(len(s.x))
 }
 
 func (s *stepper) complementarity() float64 { return dense.Dot(s.x, s.z) }

@@ -59,6 +59,8 @@ const (
 	boundaryShare = 0.95
 	// μ falls by at most leastCentring in one step, and x'z stays above residualShare of the weighted residual.
 	leastCentring, residualShare = 0.1, 0.03
+	// x'z also stays above leadShare of the hidden gap. If μ runs further ahead, the steps that mend S are short.
+	leadShare = 0.01
 	// The penalty on an equality also follows this share of the hidden gap, so that y cannot run away while S is indefinite.
 	hiddenShare = 0.1
 	// leastCompliance bounds the condition of the system, to about the square root of the rounding error.

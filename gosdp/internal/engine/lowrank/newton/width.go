@@ -100,7 +100,9 @@ func (s *solver) adaptWidth() {
 		columns = append(columns, c)
 	}
 	if len(columns) <= width {
-		columns = slices.DeleteFunc(columns, func(c column) bool { return c.size < vanishedShare*min(gap, columns[0].size) })
+		// While S is far from semidefinite the gap is large, but columns that are small beside it are still needed.
+		vanished := vanishedShare * min(gap, s.complementarity()+s.weightedResidual(), columns[0].size)
+		columns = slices.DeleteFunc(columns, func(c column) bool { return c.size < vanished })
 	}
 	if len(columns) != width {
 		s.setColumns(columns)
