@@ -28,6 +28,7 @@ RETURNED = (
     "Poses",
     "Completion",
     "Cut",
+    "Bounds",
 )
 
 
