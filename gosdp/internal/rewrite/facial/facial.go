@@ -30,6 +30,10 @@ import (
 // with needless monomials. Each multiplier would then be about the square of the next one, over tol, and S
 // could not be verified with such numbers. On the unreduced problem the interior-point method keeps y
 // moderate.
+//
+// A face that only inequalities expose is reduced even if it empties other constraints. There, bounds have fixed
+// some variables at zero, as they do the neurons of a network that never fire, and the constraints that are
+// emptied say nothing more. Left in, such variables double the iterations.
 func Reduce(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 	rewrite.RequireKnownCones(p, "facial reduction")
 	if !slices.Contains(p.B, 0) {
@@ -55,7 +59,7 @@ func Reduce(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 		if step == nil {
 			return nil
 		}
-		if !rotates && f.emptiesOtherRows(step.Problem) {
+		if !rotates && !f.isExposedByInequalities() && f.emptiesOtherRows(step.Problem) {
 			return nil
 		}
 		chain = append(chain, step)
@@ -78,6 +82,27 @@ func (f *face) emptiesOtherRows(reduced *model.Problem) bool {
 		return e.Row != e.Col && summands[e.Constraint] == 0 && reduced.B[e.Constraint] == 0
 	}
 	return slices.ContainsFunc(f.from.Blocks, func(b model.Block) bool { return slices.ContainsFunc(b.A, lost) })
+}
+
+// isExposedByInequalities reports whether each row that exposes the face has a slack: a nonnegative variable
+// that is in no other row.
+func (f *face) isExposedByInequalities() bool {
+	hasSlack := map[int32]bool{}
+	for _, b := range f.from.Blocks {
+		if b.Cone != model.Nonnegative {
+			continue
+		}
+		rowsOn := make([]int, b.Size)
+		for _, e := range b.A {
+			rowsOn[e.Row]++
+		}
+		for _, e := range b.A {
+			if f.exposes(e.Constraint) && rowsOn[e.Row] == 1 {
+				hasSlack[e.Constraint] = true
+			}
+		}
+	}
+	return len(hasSlack) == f.rows
 }
 
 // mostNumbers is the size to which a change of basis may grow the data of a problem.

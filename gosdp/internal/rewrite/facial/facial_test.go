@@ -206,6 +206,35 @@ func TestAFaceThatUncoversAnotherIsLeft(t *testing.T) {
 	}
 }
 
+// X₀₀ ≤ 0 or X₀₀ = 0 empties the constraint X₀₁ = 0, whose multiplier only the equality is worth keeping for.
+func TestOnlyABoundMayEmptyOtherRows(t *testing.T) {
+	for _, isBound := range []bool{false, true} {
+		s := rewritetest.NewSketch(0)
+		s.Block(model.PSD, 3)
+		slack := s.Block(model.Nonnegative, 1)
+		s.Set(slack, model.Objective, 0, 0, 1)
+		s.Set(0, model.Objective, 0, 1, 0.3)
+		s.Set(0, model.Objective, 1, 2, 1)
+		zero := s.Row(0)
+		s.Set(0, zero, 0, 0, 1)
+		if isBound {
+			s.Set(slack, zero, 0, 0, 1)
+		}
+		s.Set(0, s.Row(0), 0, 1, 1)
+		s.Set(0, s.Row(1), 1, 1, 1)
+		s.Set(0, s.Row(1), 2, 2, 1)
+		p := s.Done()
+		if reduced := Reduce(par.Serial(), p, faceTolerance) != nil; reduced != isBound {
+			t.Fatalf("bound %v: reduced %v", isBound, reduced)
+		}
+		if isBound {
+			if objective := floats.Dot(p.B, reduceAndCheck(t, p).Y); math.Abs(objective+2) > 1e-6 {
+				t.Errorf("objective %g, want -2", objective)
+			}
+		}
+	}
+}
+
 func TestRowsThatTheFaceImpliesBecomeEmpty(t *testing.T) {
 	for seed := range 50 {
 		s, n := rewritetest.NewSketch(seed), 30
