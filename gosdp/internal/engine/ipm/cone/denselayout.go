@@ -20,15 +20,18 @@ type denseLayout struct {
 	// its entries are too many for sparse products. Once the dual is feasible, dS lies on touched even if C is full.
 	all, touched *entryIndex
 	untouched    []int32 // the rest of the support, if touched is not nil
+	terms        longTerms
 }
 
 // entryIndex lists some entries of the support. Those in row or column i are byRow[rowStart[i]:rowStart[i+1]].
 type entryIndex struct{ entries, rowStart, byRow []int32 }
 
 // newEntryIndex returns nil if products with the entries are cheaper as dense ones.
-func newEntryIndex(n int, support []chordal.Entry, entries []int32) *entryIndex {
+func (l *denseLayout) newEntryIndex(n int, entries []int32) *entryIndex {
+	support := l.support.Entries
 	full, byEntries := supportProductTimes(float64(n), float64(len(entries)))
-	if full <= byEntries {
+	// Beside a product by entries, each long term is multiplied by a full matrix twice.
+	if full+l.terms.time <= byEntries+2*float64(l.long.Rows)*wideTermTime(n) {
 		return nil
 	}
 	const noRow = -1
@@ -52,6 +55,7 @@ func newDenseLayout(p *Profile, tree *sparse.Tree) *denseLayout {
 	n, cost := tree.Size(), unpackedCost(p)
 	l := &denseLayout{time: cost.Time - cost.Schur, schurTime: cost.Schur}
 	l.layout = newLayout(p, tree, denseProductTimes(p), model.LongTerm-1)
+	l.terms = newLongTerms(l.long)
 	var touched, untouched []int32
 	for k, isTouched := range l.operator.Touched()[:len(l.support.Entries)] {
 		if isTouched {
@@ -60,9 +64,9 @@ func newDenseLayout(p *Profile, tree *sparse.Tree) *denseLayout {
 			untouched = append(untouched, int32(k))
 		}
 	}
-	l.touched = newEntryIndex(n, l.support.Entries, touched)
+	l.touched = l.newEntryIndex(n, touched)
 	if l.touched != nil {
-		l.all = newEntryIndex(n, l.support.Entries, sparse.Natural(len(l.support.Entries)))
+		l.all = l.newEntryIndex(n, sparse.Natural(len(l.support.Entries)))
 		l.untouched = untouched
 	}
 	return l
@@ -103,14 +107,15 @@ func (l *denseLayout) loadUpper(t *par.Team, out dense.Mat, d []float64) {
 			row[0] = rest[0]
 		}
 	}
-	l.addLong(t, out, d, l.long)
+	l.terms.addTo(t, out, d[len(l.support.Entries):])
 }
 
 // load sets out = D.
 func (l *denseLayout) load(t *par.Team, out dense.Mat, d []float64) {
 	data, n := out.Data, out.Rows
 	// Writing the lower triangle entry by entry misses the cache, so with many entries it is mirrored instead.
-	if n > cachedOrder && floatsPerCacheLine*len(l.support.Entries) > n*n {
+	// So it is with long terms, which are added to the upper triangle only.
+	if l.long.Rows > 0 || n > cachedOrder && floatsPerCacheLine*len(l.support.Entries) > n*n {
 		l.loadUpper(t, out, d)
 		dense.Mirror(t, out)
 		return
@@ -125,7 +130,6 @@ func (l *denseLayout) load(t *par.Team, out dense.Mat, d []float64) {
 		}
 		data[i*n+j], data[j*n+i] = v, v
 	}
-	l.addLong(t, out, d, l.long)
 }
 
 // addLong adds Σ d_k v_k r_k' over the long terms, where r_k is a row of right.
@@ -161,11 +165,7 @@ func (l *denseLayout) sample(t *par.Team, out []float64, m dense.Mat) {
 	} else {
 		packTriangle(out, m)
 	}
-	if l.long.Rows > 0 {
-		arena := t.Scratch()
-		defer arena.Release(arena.Mark())
-		l.sampleLong(out, l.long, l.longTimes(t, m))
-	}
+	l.terms.sample(t, out[len(l.support.Entries):], m)
 }
 
 // sampleLong sets the coordinate of each long term to the product of its rows in left and right.
@@ -224,11 +224,15 @@ func (l *denseLayout) sampleProduct(t *par.Team, out []float64, k, m dense.Mat) 
 	work := dense.Temp(t, n, n)
 	if l.touched == nil {
 		dense.Mul(t, 1, k, m, 0, work)
+		if l.long.Rows > 0 {
+			dense.Blend(t, work, 0.5, 0.5)
+			l.sample(t, out, work)
+			return
+		}
 		for at, entry := range l.support.Entries {
 			i, j := int(entry.Row), int(entry.Col)
 			out[at] = (work.Data[i*n+j] + work.Data[j*n+i]) / 2
 		}
-		l.sampleLong(out, l.long, l.longTimes(t, work))
 		return
 	}
 	dense.Transpose(t, work, m)
