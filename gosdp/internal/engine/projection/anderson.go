@@ -10,6 +10,8 @@ import (
 // anderson is Anderson acceleration (type II) of the iteration z ← f(z) = z + relaxation·g(z). It finds
 // the affine combination of the last residuals g that has the least norm, and steps to the same
 // combination of the last values of f.
+//
+// Late in a run, f is replaced by a "stride" of longStride plain steps, and g by the sum of their residuals.
 type anderson struct {
 	// The rows of residuals and images are the differences of successive g and f. They form a ring buffer.
 	residuals, images dense.Mat
@@ -22,6 +24,15 @@ type anderson struct {
 	weights                 []float64
 	shares                  dense.Mat // each piece's part of the inner products
 	z, g                    []float64 // shared with the splitting
+	stride                  *stride   // nil while every step is accelerated
+}
+
+// stride is the state of the acceleration between two extrapolations.
+type stride struct {
+	origin []float64 // z at the start of the stride
+	steps  int       // taken since then
+	// mostNorm is the norm of the stride's g above which the extrapolation that led to origin is taken back.
+	mostNorm float64
 }
 
 func newAnderson(z, g []float64, memory int) *anderson {
@@ -36,7 +47,18 @@ func newAnderson(z, g []float64, memory int) *anderson {
 }
 
 // forget empties the memory.
-func (a *anderson) forget() { a.filled, a.started = 0, false }
+func (a *anderson) forget() {
+	a.filled, a.started = 0, false
+	if a.stride != nil {
+		a.stride.steps, a.stride.mostNorm = 0, math.Inf(1)
+	}
+}
+
+// beginStrides makes all further extrapolations span longStride steps.
+func (a *anderson) beginStrides() {
+	a.stride = &stride{origin: dense.Allocate(len(a.z))}
+	a.forget()
+}
 
 // retreat undoes an accelerated step: it takes the plain step from the same point, and empties the memory.
 func (a *anderson) retreat() {
@@ -44,8 +66,46 @@ func (a *anderson) retreat() {
 	a.forget()
 }
 
-// step advances z, and reports whether the step was accelerated.
-func (a *anderson) step(t *par.Team, residualNorm float64) bool {
+// step advances z, and may overwrite g. It returns the norm of the next residual above which the caller should
+// retreat, which is infinite if the step was a plain one.
+func (a *anderson) step(t *par.Team, residualNorm float64) (mostNorm float64) {
+	switch {
+	case a.stride == nil && a.extrapolate(t, residualNorm):
+		return mostRise * residualNorm
+	case a.stride != nil && a.stepInStride(t):
+		return mostRiseInStride * residualNorm
+	}
+	return math.Inf(1)
+}
+
+// stepInStride takes a plain step. If that ends a stride, it extrapolates, and reports whether it did.
+func (a *anderson) stepInStride(t *par.Team) bool {
+	s := a.stride
+	if s.steps == 0 {
+		copy(s.origin, a.z)
+	}
+	dense.Combine(t, a.z, 1, a.z, relaxation, a.g)
+	s.steps++
+	if s.steps < longStride {
+		return false
+	}
+	dense.Combine(t, a.g, 1/relaxation, a.z, -1/relaxation, s.origin)
+	norm := dense.Norm(a.g)
+	if norm > s.mostNorm {
+		a.retreat()
+		return false
+	}
+	copy(a.z, s.origin)
+	s.steps, s.mostNorm = 0, math.Inf(1)
+	if !a.extrapolate(t, norm) {
+		return false
+	}
+	s.mostNorm = mostRise * norm
+	return true
+}
+
+// extrapolate advances z to f(z), or beyond it if the memory allows, and reports whether it went beyond.
+func (a *anderson) extrapolate(t *par.Team, residualNorm float64) bool {
 	memory := a.residuals.Rows
 	if a.started && memory > 0 {
 		a.newest = (a.newest + 1) % memory

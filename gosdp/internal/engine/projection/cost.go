@@ -26,7 +26,7 @@ type cost struct {
 	threads               int
 	rows, entries         float64 // of the problem
 	columns, largestOrder float64
-	iterations            float64
+	matrices, iterations  float64
 	// Nanoseconds on one thread: of an iteration, of the set-up, and of a change of units.
 	iteration, setup, rescaleTime float64
 	// eigenproblems is the part of iteration that goes to decomposing every PSD block from scratch.
@@ -46,6 +46,7 @@ func costOf(p *model.Problem, threads int) cost {
 			c.entries += float64(len(r.Index)) * float64(len(r.Index)+1) / 2
 		}
 		if whole.cone.Properties().Matrix {
+			c.matrices++
 			c.eigenproblems += whole.nanoseconds()
 			c.floats += 2 * eigen.TrackerSize(float64(b.Size)) // a change of units makes a new tracker beside the old
 			c.largestOrder = max(c.largestOrder, float64(b.Size))
@@ -59,7 +60,7 @@ func costOf(p *model.Problem, threads int) cost {
 }
 
 // addForm adds the cost of the vector operations, and predicts the iterations from how much the
-// constraints overlap.
+// constraints overlap, and from the number of matrices.
 func (c *cost) addForm(f *form, pattern *normalPattern) {
 	rows, entries, columns := float64(len(f.rows)), float64(len(f.a.Index)), float64(len(f.columns))
 	step := rates.SplittingStep.Time(rows, entries, columns)
@@ -67,7 +68,7 @@ func (c *cost) addForm(f *form, pattern *normalPattern) {
 	c.rescaleTime = 3*step + rates.NormalPair*pattern.pairs
 	c.setup += rates.NormalPair * pattern.pairs
 	overlap := (entries + float64(len(f.terms)) + 1) / float64(len(pattern.used)+len(f.terms)+1)
-	c.iterations = usualIterations
+	c.iterations = usualIterations * (1 + sharePerDoubling*math.Log2(max(c.matrices, 1)))
 	if 2*f.squaredEntries() > len(f.columns) {
 		c.iterations = fewIterations
 	}
@@ -101,7 +102,7 @@ func (c *cost) seconds() float64 { return c.setup/rates.Second + c.onTeam(c.iter
 
 // bytes is the memory of a run whose acceleration remembers so many steps.
 func (c *cost) bytes(memory int) float64 {
-	const perColumn, perRow, perEntry = 24, 36, 7 // floats
+	const perColumn, perRow, perEntry = 25, 36, 7 // floats
 	workspaces := min(float64(c.threads), 2*c.columns/(1+c.largestOrder*c.largestOrder))
 	floats := (perColumn+2*float64(memory))*c.columns + perRow*c.rows + perEntry*c.entries + c.floats
 	return 8 * (floats + max(workspaces, 1)*(eigen.WorkSize(c.largestOrder)+c.largestOrder*c.largestOrder))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gosdp/gosdp/internal/host/par"
+	"gosdp/gosdp/internal/model"
 )
 
 // groups lists the scale factors that can be chosen freely without changing the cones. A matrix may only
@@ -77,7 +78,39 @@ func (f *form) equilibrate(t *par.Team, g *groups) []float64 {
 			equalise(factors[lo:hi])
 		}
 	}
-	return g.units(factors)
+	units := g.units(factors)
+	f.enlargeFreeUnits(units)
+	return units
+}
+
+// enlargeFreeUnits raises the unit of each free variable until its column has at least the length
+// leastFreeLength, where the rows have length 1. The larger that unit, the nearer the projection onto Ax = b
+// comes to eliminating the variable. With the unit of one entry, a variable that stands for a sum of n² entries
+// would hardly move the sum, and the penalty would run away in trying to make it.
+func (f *form) enlargeFreeUnits(units []float64) {
+	isPlainFree := func(s segment) bool { return s.cone == model.Free && s.curvature == nil }
+	if !slices.ContainsFunc(f.segments, isPlainFree) {
+		return
+	}
+	squares := make([]float64, len(units)) // of the lengths of the columns
+	for p := range f.rows {
+		index, value := f.a.Row(p)
+		entry := func(k int) float64 { return value[k] * units[index[k]] }
+		row := math.SmallestNonzeroFloat64
+		for k := range index {
+			row += entry(k) * entry(k)
+		}
+		for k, j := range index {
+			squares[j] += entry(k) * entry(k) / row
+		}
+	}
+	for _, s := range f.segments {
+		for j := s.lo; j < s.hi && isPlainFree(s); j++ {
+			if squares[j] > 0 {
+				units[j] *= max(1, leastFreeLength/math.Sqrt(squares[j]))
+			}
+		}
+	}
 }
 
 // equalise sets all factors of a matrix to their median, unless they are so far apart that the caller's

@@ -73,11 +73,16 @@ func (s *solver) hasStalled() bool {
 // losesToRival reports whether another plan is expected to finish before this run, which needs so many more seconds.
 func (s *solver) losesToRival(remaining float64) bool {
 	share := trialShare
-	if s.best.error < nearFactor*s.aim {
+	switch {
+	case s.best.error < nearFactor*s.aim:
 		share = nearShare
+	case s.best.error > farError:
+		share = farShare
 	}
-	losesTo := func(rival float64) bool { return engine.ShouldHandOver(s.spent(), remaining, rival, share) }
-	return s.iteration > leastTrial && losesTo(s.leastBudget) && losesTo(s.goal.Budget())
+	// Planning the rival may take longer than the run. So that waits until the run, at its present rate and after
+	// a full trial, loses even to the lower bound of the rival's time.
+	mayLose := s.iteration > leastTrial && engine.ShouldHandOver(s.spent(), remaining, s.leastBudget, max(share, trialShare))
+	return mayLose && engine.ShouldHandOver(s.spent(), slowdown*remaining, s.goal.Budget(), share)
 }
 
 // notePace records the error and the norm of the fixed-point residual, and returns the seconds that the run expects still

@@ -82,16 +82,17 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 	if s.splitting == nil {
 		return s.failure()
 	}
-	lastNorm, accelerated := 0.0, false
+	// mostNorm is the residual above which the last step is taken back. It is infinite after a plain step.
+	lastNorm, mostNorm := 0.0, math.Inf(1)
 	for {
 		s.iteration++
 		s.evaluate(inexactness * lastNorm)
 		s.work += s.cost.iteration - s.cost.eigenproblems + s.cones.takeNanoseconds()
 		s.timings.Enter(accelerating)
 		norm := dense.Norm(s.residual)
-		if accelerated && !(norm <= mostRise*lastNorm) {
+		if mostNorm < math.Inf(1) && !(norm <= mostNorm) {
 			s.anderson.retreat()
-			accelerated = false
+			mostNorm = math.Inf(1)
 			continue
 		}
 		if s.team.Stopped() || !(norm < math.Inf(1)) {
@@ -116,7 +117,10 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 				s.errorPerResidual = s.errorPerResidual * before / norm // the error itself has not changed
 			}
 		}
-		lastNorm, accelerated = norm, s.anderson.step(s.team, norm)
+		if s.iteration >= strideFrom && s.anderson.stride == nil {
+			s.anderson.beginStrides()
+		}
+		lastNorm, mostNorm = norm, s.anderson.step(s.team, norm)
 	}
 }
 

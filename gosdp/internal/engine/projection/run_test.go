@@ -450,6 +450,42 @@ func TestShortMemoryCostsOnlyAcceleration(t *testing.T) {
 	}
 }
 
+// The objective is a free variable that equals the sum of all entries of X.
+func TestAFreeVariableForALongSumCostsFewIterations(t *testing.T) {
+	const n = 60
+	rng := rand.New(rand.NewPCG(3, 4))
+	b := theta(n, func(int, int) bool { return rng.IntN(2) == 0 }, one)
+	plain, want := solved(t, (&builder{*b.With(slices.Clone(b.Blocks), b.B)}).problem(), model.Point)
+	sum := []at{{b.block(model.Free, 1), 0, 0, 1}}
+	for _, e := range b.Blocks[0].C {
+		sum = append(sum, at{0, int(e.Row), int(e.Col), -e.Value})
+	}
+	b.Blocks[0].C, b.Blocks[0].A = nil, slices.Clone(b.Blocks[0].A)
+	b.cost(sum[0])
+	b.row(0, sum...)
+	s, got := solved(t, b.problem(), model.Point)
+	if math.Abs(got.report.Primal-want.report.Primal) > 1e-5 || s.iteration > 2*plain.iteration {
+		t.Errorf("%v after %d iterations, for %v after %d", got.report.Primal, s.iteration, want.report.Primal, plain.iteration)
+	}
+}
+
+// The residual g = D(1 - z) has modes so slow that the plain iteration would need some 100,000 steps.
+func TestStridesFindTheFixedPointOfALinearMap(t *testing.T) {
+	rates := []float64{1, 0.7, 0.3, 1e-2, 1e-3, 1e-4}
+	z, g := make([]float64, len(rates)), make([]float64, len(rates))
+	a := newAnderson(z, g, usualMemory)
+	a.beginStrides()
+	for range 400 {
+		for k, rate := range rates {
+			g[k] = rate * (1 - z[k])
+		}
+		a.step(par.Serial(), dense.Norm(g))
+	}
+	if slices.ContainsFunc(z, func(v float64) bool { return !(math.Abs(v-1) < 1e-7) }) {
+		t.Errorf("z = %v, want all ones", z)
+	}
+}
+
 // While the error rests, the falling residual must keep the estimate finite, or the run would plan a rival at once.
 func TestARestingErrorIsNotTheEndOfProgress(t *testing.T) {
 	s := &solver{splitting: &splitting{state: []float64{1}}, cost: cost{threads: 1}, aim: 1e-7}

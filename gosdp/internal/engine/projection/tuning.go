@@ -16,6 +16,12 @@ const (
 	// leastChange damps the differences of residuals that are smaller than this share of the residual.
 	// On an infeasible problem the residual tends to a constant, and the weights would grow without bound.
 	leastChange = 1e-5
+	// After strideFrom iterations only the slowest modes of the error are left, and successive steps hardly differ.
+	// The acceleration then extrapolates once in longStride steps, so that its memory reaches further back at less cost.
+	strideFrom, longStride = 250, 4
+	// mostRiseInStride replaces mostRise for the first step of a stride. It is lenient, because the rest of the
+	// stride damps the fast modes that an extrapolation excites.
+	mostRiseInStride = 30
 )
 
 // Reviews. A review measures the iterate, adds a record to the history, and adapts the penalty and the units.
@@ -49,6 +55,9 @@ const (
 	// evenSpread is the ratio up to which the factors of one matrix are all made equal. Small differences
 	// come from the pattern of the data and not from its units.
 	evenSpread = 10
+	// leastFreeLength is the length to which the column of a free variable is raised, where each row has length 1.
+	// The variable then weighs about as much as the rest of its rows, and AA' stays well conditioned.
+	leastFreeLength = 0.5
 )
 
 // Adapting the units.
@@ -119,9 +128,14 @@ const (
 	leastTrial = 50
 	// trialShare is the share of a rival plan's time that a run may spend, however poor its rate.
 	trialShare = 0.08
+	// farShare replaces it while the error is above farError. Runs that succeed get below that early, or at a good rate.
+	farShare, farError = 0.04, 1e-2
 	// nearShare replaces it once the error is within nearFactor of the aim. A degenerate problem often
 	// rests there and then ends quickly, and makes the rival slower than predicted.
 	nearShare, nearFactor = 0.25, 1e3
+	// slowdown multiplies the time that a run expects still to need, when it is held against the rival's. The rate
+	// of a run that fails keeps falling, while a run that succeeds mostly beats its rival by a wide margin.
+	slowdown = 2
 	// longRun is the time in seconds after which a run has its rival planned, whatever LeastRival
 	// says. That bound does not hold for a rival that forms no Schur matrix.
 	longRun = 3
@@ -133,7 +147,10 @@ const (
 	usualIterations, fewIterations = 200, 40
 	// That is multiplied by a power of the mean number of constraints on an entry of X, up to manyIterations.
 	// The mean is 1 for a theta number, and in the hundreds for a dense matrix inequality.
-	overlapPower, manyIterations = 1.7, 3000
+	overlapPower, manyIterations = 2.4, 10_000
+	// Each doubling of the number of matrices adds this share to the iterations. One penalty has to serve them
+	// all, and the slowest sets the pace.
+	sharePerDoubling = 1.0 / 3
 	// crowdedDensity is the number of constraints on a matrix, over the square of its order,
 	// above which its pattern cannot have small cliques.
 	crowdedDensity = 1.0 / 16
