@@ -48,5 +48,7 @@ func (c *candidate) newSystem(s *newton) linear.System {
 	if c.lagging == nil {
 		return c.structure.NewDirect(matrix, balance, c.Team.Threads())
 	}
-	return c.structure.NewLagging(matrix, balance, c.Team.Threads(), *c.lagging, s.multiplySystem)
+	system := c.structure.NewLagging(matrix, balance, c.Team.Threads(), *c.lagging, s.multiplySystem)
+	system.Y = s.y
+	return system
 }

@@ -72,6 +72,11 @@ func (s *Structure) LaggingFloats(threads int) float64 {
 // runs repeat exactly.
 type Lagging struct {
 	*Direct
+	// Y, unless it is nil, is the caller's current y. A residual r of the system moves the duality gap by y'r, and
+	// where y is large that would take several more digits of r. So y is made the first direction of conjugate
+	// gradients in each iteration, and y'r is zero.
+	Y []float64
+
 	cg             *krylov.Solver
 	multiply       krylov.Map
 	rowNorms       []float64
@@ -84,6 +89,8 @@ type Lagging struct {
 	atFactor  int     // the total of steps when the factor was made
 	atUpdate  int     // the total of steps at the start of this iteration
 	lateSteps float64 // the steps expected of an iteration that uses a factor of age 1
+	// freshSteps is the steps expected of the iteration that makes the next factor, if that is in single precision.
+	freshSteps float64
 }
 
 // NewLagging is NewDirect for a structure that GainsByLagging. multiply applies B.
@@ -127,6 +134,9 @@ func (l *Lagging) Update(t *par.Team, balance float64) bool {
 	if l.age == 1 {
 		l.lateSteps = l.steps()
 	}
+	if l.age == 0 {
+		l.freshSteps = ageing * l.steps()
+	}
 	keep := l.worthKeeping()
 	if l.age == 0 && l.steps() > l.breakEvenSteps() {
 		l.singleWorks, keep = false, false
@@ -147,7 +157,7 @@ func (l *Lagging) worthKeeping() bool {
 	}
 	next := ageing * l.steps()
 	if l.age == 0 {
-		next = max(next, l.lateSteps)
+		next = max(ageing*next, l.lateSteps) // the errors of rounding and of age compound
 	}
 	spent := l.costs().stepsPerFactor() + float64(l.cg.Steps-l.atFactor)
 	return next < spent/float64(l.age+1)
@@ -202,6 +212,7 @@ func (l *Lagging) seemsNonsingular(t *par.Team) bool {
 // refactor factors the matrix of this iteration, in double precision if single fails.
 func (l *Lagging) refactor(t *par.Team) bool {
 	l.age, l.atFactor, l.atUpdate = 0, l.cg.Steps, l.cg.Steps
+	l.singleWorks = l.singleWorks && l.freshSteps < singleMargin*l.breakEvenSteps()
 	l.ldl.Rounding = l.singleWorks
 	factored := l.Direct.Update(t, l.balance)
 	if !factored && l.singleWorks {
@@ -218,9 +229,20 @@ func (l *Lagging) Solve(t *par.Team, x []float64, tol float64) {
 	defer arena.Release(arena.Mark())
 	rhs := arena.Take(len(x))
 	copy(rhs, x)
+	isFirst := l.steps() == 0
+	if isFirst && l.Inexact() && l.Y != nil {
+		copy(x, l.Y)
+		l.clearPinned(x)
+		l.cg.Include(t, x)
+		copy(x, rhs)
+	}
 	for l.Inexact() {
 		l.clearPinned(x)
-		if l.cg.Solve(t, x, tol, int(l.costs().stepsPerFactor()-l.steps())) || t.Stopped() {
+		allowed := l.costs().stepsPerFactor()
+		if isFirst && l.age > 1 {
+			allowed *= firstSolveShare
+		}
+		if l.cg.Solve(t, x, tol, int(allowed-l.steps())) || t.Stopped() {
 			return
 		}
 		l.noteFailure()

@@ -134,3 +134,26 @@ func TestLaggingFindsRowsThatDisagree(t *testing.T) {
 		t.Fatalf("a vector of norm %g has an image of norm %g", dense.Norm(null), dense.Norm(image))
 	}
 }
+
+func TestALooseSolveLeavesNoResidualAlongY(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	e, system := newGram(random, false)
+	x, rhs, residual := make([]float64, gramRows), make([]float64, gramRows), make([]float64, gramRows)
+	system.Y = make([]float64, gramRows)
+	for range 3 {
+		for p := range rhs {
+			rhs[p], system.Y[p] = random.NormFloat64(), random.NormFloat64()
+			e.weights[p] *= 1 + random.Float64()
+		}
+		copy(x, rhs)
+		if !system.Update(par.Serial(), 1) {
+			t.Fatal("no factor")
+		}
+		system.Solve(par.Serial(), x, 0.1)
+		e.multiply(nil, residual, x)
+		dense.Axpy(-1, rhs, residual)
+		if along := dense.Dot(system.Y, residual); !(math.Abs(along) < 1e-10) {
+			t.Errorf("y'r = %g with a factor of age %d", along, system.age)
+		}
+	}
+}

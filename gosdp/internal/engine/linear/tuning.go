@@ -79,7 +79,14 @@ const (
 	// firstLateSteps is the first guess of the steps in an iteration that uses the factor of the one before.
 	firstLateSteps = 20
 	// ageing is about the factor by which the steps grow with each further iteration on one factor.
-	ageing = 2
+	// The steps with a new factor in single precision grow as fast from one iteration to the next, near the end.
+	ageing = 3
+	// Single precision is given up once its extra steps are expected to take singleMargin of what it saves.
+	// It is then about to fail, and a failure costs a second factor.
+	singleMargin = 0.5
+	// The predictor takes about half of an iteration's steps. If it needs over firstSolveShare of a factor's time
+	// with a factor that has served twice, that is renewed at once, as it would be in the next iteration anyway.
+	firstSolveShare = 0.3
 	// In a typical solve, these shares of the iterations make a factor in single and in double precision.
 	factoredInSingle, factoredInDouble = 0.3, 0.15
 	// An iteration typically takes usualSteps, or if a factor is cheap, only stepsShare of that factor's time.

@@ -82,10 +82,20 @@ func (s *Solver) advance(x []float64) {
 	}
 }
 
-// extend adds a direction: the preconditioned residual, made conjugate to the kept ones. It reports false
-// if M is not positive along it.
+// Include adds v to the directions, so that every residual is orthogonal to v until Forget is called.
+func (s *Solver) Include(t *par.Team, v []float64) {
+	copy(s.direction, v)
+	s.keepDirection(t)
+}
+
+// extend adds the preconditioned residual to the directions. It reports false if M is not positive along it.
 func (s *Solver) extend(t *par.Team) bool {
 	s.precondition(t, s.direction, s.residual)
+	return s.keepDirection(t)
+}
+
+// keepDirection makes the direction conjugate to the kept ones, and keeps it if M is positive along it.
+func (s *Solver) keepDirection(t *par.Team) bool {
 	for k := range s.kept {
 		dense.Axpy(-dense.Dot(s.images.Row(k), s.direction), s.directions.Row(k), s.direction)
 	}
