@@ -90,7 +90,7 @@ def test_a_tolerance_out_of_reach_costs_few_iterations():
 
 
 def relu_relaxation(seed, width=12, depth=3, radius=0.02, drop_dead=False):
-    """Bound an output of a ReLU network over a box. Interval bounds show that some neurons never fire."""
+    """Bound an output of a ReLU network over a box, in which some neurons never fire."""
     rng = np.random.default_rng(seed)
     low = rng.random(width)
     bounds, layers, live = [(low, low + 2 * radius)], [], np.ones(width, bool)
@@ -105,20 +105,31 @@ def relu_relaxation(seed, width=12, depth=3, radius=0.02, drop_dead=False):
     unit, first = np.eye(ends[-1]), np.eye(ends[-1])[0]
     neurons = np.split(unit, ends[:-1])[1:]
     rows = [(np.outer(first, first), "==", 1)]
-    for own, (low, high) in zip(neurons, bounds):
-        rows += [(np.outer(z, z - (a + b) * first), "<=", -a * b) for z, a, b in zip(own, low, high)]
-    for before, own, (W, bias) in zip(neurons, neurons[1:], layers):
-        for z, excess in zip(own, own - W @ before - np.outer(bias, first)):
-            rows += [(np.outer(first, z), ">=", 0), (np.outer(first, excess), ">=", 0), (np.outer(z, excess), "==", 0)]
-    A, senses, b = zip(*rows)
+    for own, (low, high) in zip(neurons, bounds, strict=True):
+        rows += [
+            (np.outer(z, z - (a + b) * first), "<=", -a * b)
+            for z, a, b in zip(own, low, high, strict=True)
+        ]
+    for before, own, (W, bias) in zip(neurons[:-1], neurons[1:], layers, strict=True):
+        for z, excess in zip(own, own - W @ before - np.outer(bias, first), strict=True):
+            rows += [
+                (np.outer(first, z), ">=", 0),
+                (np.outer(first, excess), ">=", 0),
+                (np.outer(z, excess), "==", 0),
+            ]
+    A, senses, b = zip(*rows, strict=True)
     C = np.outer(first, rng.normal(size=width)[live] @ neurons[-1])
     return gosdp.Problem([gosdp.PSD((C + C.T) / 2, [(M + M.T) / 2 for M in A])], b, senses=senses)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_neurons_that_never_fire_cost_no_iterations(seed):
-    whole, pruned = (relu_relaxation(seed, drop_dead=drop).solve(method="dense", threads=1) for drop in (False, True))
+    whole, pruned = (
+        relu_relaxation(seed, drop_dead=drop).solve(method="dense", threads=1)
+        for drop in (False, True)
+    )
     assert whole.blocks[0].X.shape > pruned.blocks[0].X.shape
     assert whole.status == pruned.status == "optimal"
     assert whole.primal_objective == pytest.approx(pruned.primal_objective, abs=1e-6)
     assert whole.iterations <= pruned.iterations + 3
+    assert whole.errors[3] == 0  # S is definite

@@ -55,11 +55,12 @@ func Reduce(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 		}
 		// The second stage is undone first, so it gets half the tolerance and leaves the rest to the first.
 		f.numbersLeft, f.tolerance = room, math.Ldexp(tol/toleranceMargin, -len(chain))
+		f.byBounds = !rotates && f.isExposedByInequalities()
 		step := f.reduce(team)
 		if step == nil {
 			return nil
 		}
-		if !rotates && !f.isExposedByInequalities() && f.emptiesOtherRows(step.Problem) {
+		if !rotates && !f.byBounds && f.emptiesOtherRows(step.Problem) {
 			return nil
 		}
 		chain = append(chain, step)
@@ -125,6 +126,9 @@ type face struct {
 	numbersLeft int          // how many more numbers the reduced data may hold
 	tolerance   float64      // how far Undo may leave S outside its cone, relative to scaleOfSlack
 	bases       []*psd.Basis // V, for each PSD block that the face restricts
+	// byBounds says that inequalities on diagonal entries expose the face. Their multipliers stay on the
+	// diagonal of S, where they do no harm however large they are.
+	byBounds bool
 }
 
 func (f *face) exposes(constraint int32) bool { return f.scale[constraint] != 0 }

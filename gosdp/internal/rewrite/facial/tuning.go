@@ -46,6 +46,10 @@ const (
 	// The first multiplier of the bisection must meet this share of the tolerance, so that rounding cannot
 	// make it fail later.
 	marginOfUpperBound = 0.75
+	// The multiplier of a bound is about the square of S over its least eigenvalue on the face. So this multiple
+	// of the scale of S suffices wherever S is definite beyond rounding. The least that suffices is raised
+	// by definiteMargin, so that S stays definite in another order of elimination.
+	mostDiagonalMultiplier, definiteMargin = 1e18, 2
 	// This share of the gap that tol allows is spent on making S more definite. See widenSlack.
 	shareOfGap = 0.5
 )

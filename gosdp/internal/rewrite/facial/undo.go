@@ -93,13 +93,20 @@ func (f *face) multipliers(team *par.Team, reduced []float64, weight, scale floa
 			}
 		}
 	}
-	raise(leastMultiplier(team, shift, func(t, shift float64) bool {
+	suffices := func(t, shift float64) bool {
 		raise(t)
 		return !slices.ContainsFunc(slacks, func(s *slack.Matrix) bool {
 			s.Set(weight, y)
 			return !s.Within(team, shift)
 		})
-	}))
+	}
+	// Rounding errors of ε·t hide how small a violation is, unless there is none. So where t may be as large as
+	// it likes, and S is definite on the face, t makes all of S definite.
+	if most := mostDiagonalMultiplier * scale; f.byBounds && suffices(most, 0) {
+		raise(definiteMargin * bisect(team, shift, most, func(t float64) bool { return suffices(t, 0) }))
+	} else {
+		raise(leastMultiplier(team, shift, suffices))
+	}
 	return y
 }
 
@@ -131,9 +138,13 @@ func leastMultiplier(team *par.Team, shift float64, suffices func(t, shift float
 		shift *= float64(1 + attempt)
 		high = upperBound(shift, suffices)
 	}
-	low := shift
+	return bisect(team, shift, high, func(t float64) bool { return suffices(t, shift) })
+}
+
+// bisect returns the least t between low and high that suffices, within a factor of two. high must suffice.
+func bisect(team *par.Team, low, high float64, suffices func(t float64) bool) float64 {
 	for high > 2*low && !team.Stopped() {
-		if t := math.Sqrt(low) * math.Sqrt(high); suffices(t, shift) {
+		if t := math.Sqrt(low) * math.Sqrt(high); suffices(t) {
 			high = t
 		} else {
 			low = t
