@@ -30,6 +30,10 @@ import (
 // with needless monomials. Each multiplier would then be about the square of the next one, over tol, and S
 // could not be verified with such numbers. On the unreduced problem the interior-point method keeps y
 // moderate.
+//
+// A face that only inequalities expose is reduced even if it empties other constraints. There, bounds have fixed
+// some variables at zero, as they do the neurons of a network that never fire, and the constraints that are
+// emptied say nothing more. Left in, such variables double the iterations.
 func Reduce(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 	rewrite.RequireKnownCones(p, "facial reduction")
 	if !slices.Contains(p.B, 0) {
@@ -51,11 +55,12 @@ func Reduce(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 		}
 		// The second stage is undone first, so it gets half the tolerance and leaves the rest to the first.
 		f.numbersLeft, f.tolerance = room, math.Ldexp(tol/toleranceMargin, -len(chain))
+		f.byBounds = !rotates && f.isExposedByInequalities()
 		step := f.reduce(team)
 		if step == nil {
 			return nil
 		}
-		if !rotates && f.emptiesOtherRows(step.Problem) {
+		if !rotates && !f.byBounds && f.emptiesOtherRows(step.Problem) {
 			return nil
 		}
 		chain = append(chain, step)
@@ -80,6 +85,27 @@ func (f *face) emptiesOtherRows(reduced *model.Problem) bool {
 	return slices.ContainsFunc(f.from.Blocks, func(b model.Block) bool { return slices.ContainsFunc(b.A, lost) })
 }
 
+// isExposedByInequalities reports whether each row that exposes the face has a slack: a nonnegative variable
+// that is in no other row.
+func (f *face) isExposedByInequalities() bool {
+	hasSlack := map[int32]bool{}
+	for _, b := range f.from.Blocks {
+		if b.Cone != model.Nonnegative {
+			continue
+		}
+		rowsOn := make([]int, b.Size)
+		for _, e := range b.A {
+			rowsOn[e.Row]++
+		}
+		for _, e := range b.A {
+			if f.exposes(e.Constraint) && rowsOn[e.Row] == 1 {
+				hasSlack[e.Constraint] = true
+			}
+		}
+	}
+	return len(hasSlack) == f.rows
+}
+
 // mostNumbers is the size to which a change of basis may grow the data of a problem.
 func mostNumbers(p *model.Problem) int {
 	count := 0
@@ -100,6 +126,9 @@ type face struct {
 	numbersLeft int          // how many more numbers the reduced data may hold
 	tolerance   float64      // how far Undo may leave S outside its cone, relative to scaleOfSlack
 	bases       []*psd.Basis // V, for each PSD block that the face restricts
+	// byBounds says that inequalities on diagonal entries expose the face. Their multipliers stay on the
+	// diagonal of S, where they do no harm however large they are.
+	byBounds bool
 }
 
 func (f *face) exposes(constraint int32) bool { return f.scale[constraint] != 0 }
