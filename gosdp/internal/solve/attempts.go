@@ -26,6 +26,7 @@ var attempts = append([]attempt{
 	{note: "as a search for an unbounded direction", plan: forPrimalRay},
 	{note: "with another scaling", plan: scaledByAAlone},
 	{note: "without facial reduction or the separation of nearly parallel constraints", plan: unreduced},
+	{note: "in an embedding without those", plan: unreducedAndEmbedded},
 	byMethod(plan.MostAccurate),
 	{note: "in double-double arithmetic", plan: inDoubleDouble, final: true},
 }, byOtherMethods()...)
@@ -129,6 +130,17 @@ func unreduced(d *driver, planned *plan.Candidate) *plan.Candidate {
 	d.planner.KeepFaces()
 	d.planner.KeepRows()
 	return d.replanned(planned.Method)
+}
+
+// unreducedAndEmbedded follows unreduced. Without facial reduction the problem has no interior, which suits the embedding.
+func unreducedAndEmbedded(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if !planned.Form.Reduced {
+		return nil
+	}
+	if c := unreduced(d, planned); c != nil {
+		return c.Embedded()
+	}
+	return nil
 }
 
 // inDoubleDouble is the dense method with twice the digits, which needs no facial reduction.

@@ -1,5 +1,5 @@
 // Package facial is facial reduction: where the constraints force Xv = 0, it restricts X to that face of its
-// cone, so that the problem has an interior. The face is described by a sparse orthonormal basis of Haar
+// cone, so that the problem has an interior. The face is described by a sparse basis of Haar
 // wavelets. RotateLongTerms uses the same basis to keep long rank-one terms from filling a sparsity pattern.
 package facial
 
@@ -20,8 +20,9 @@ import (
 
 // Reduce removes the constraints that expose a face. Such a constraint has b_p = 0, and its summands (entries
 // and rank-one terms) are all semidefinite with one sign, so each of them must be zero. A nonnegative
-// variable in it is removed. For the terms v'Xv = 0, X becomes V R V', where V is a sparse orthonormal basis
-// of the orthogonal complement of the vectors v.
+// variable in it is removed. For the terms v'Xv = 0, X becomes V R V', where V is a sparse basis of the
+// orthogonal complement of the vectors v. A semidefinite matrix that is given by its entries is first factored
+// into such terms.
 //
 // The constraints stay as empty rows, which presolve removes. Undo gives them about the smallest multipliers
 // that bring S within a tenth of tol of its cone, in the scale of the DIMACS errors.
@@ -35,6 +36,16 @@ func Reduce(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 	if !slices.Contains(p.B, 0) {
 		return nil
 	}
+	if factored := withSquaresAsTerms(team, p); factored != nil {
+		if step := reduceInStages(team, factored, tol); step != nil {
+			return step
+		}
+	}
+	return reduceInStages(team, p, tol)
+}
+
+// reduceInStages is Reduce for the constraints whose summands are semidefinite as they stand.
+func reduceInStages(team *par.Team, p *model.Problem, tol float64) *rewrite.Step {
 	var (
 		chain rewrite.Chain
 		rows  int
@@ -130,14 +141,18 @@ func (r rowSummands) exposesFace() bool {
 
 func (r rowSummands) restrictsMatrix() bool { return r.exposesFace() && r.greatest > 0 }
 
+// signedSummands reports whether a block is a matrix that can be restricted, and whether its diagonal entries
+// are never negative. A block with a log det term cannot be restricted, since log det X is -Inf on a face.
+func signedSummands(b *model.Block) (inMatrix, signed bool) {
+	cone, inMatrix := b.Cone.Properties(), b.Cone == model.PSD && b.LogDet == 0
+	return inMatrix, inMatrix || cone.Separable && cone.SelfDual
+}
+
 // summariseRows describes the summands of each row with b_p = 0.
 func summariseRows(p *model.Problem) []rowSummands {
 	rows := make([]rowSummands, len(p.B))
 	for _, b := range p.Blocks {
-		// A block with a log det term cannot be restricted, since log det X is -Inf on a face.
-		cone, inMatrix := b.Cone.Properties(), b.Cone == model.PSD && b.LogDet == 0
-		// In these cones a diagonal entry is never negative.
-		signed := inMatrix || cone.Separable && cone.SelfDual
+		inMatrix, signed := signedSummands(&b)
 		for _, e := range b.A {
 			if p.B[e.Constraint] == 0 && !rows[e.Constraint].indefinite {
 				rows[e.Constraint].add(inMatrix, e.Value, signed && e.Row == e.Col)

@@ -321,6 +321,7 @@ func TestVectorsThatWouldTakeQuadraticTimeAreLeft(t *testing.T) {
 	for i := range int32(n - 1) {
 		addTerm(s, 0, s.Row(0), 1, sparseVector{[]int32{i, n - 1}, []float64{1, -1}})
 	}
+	addTerm(s, 0, s.Row(0), 1, sparseVector{[]int32{0, 1}, []float64{1, -1}}) // without it, hubBasis would take them in one pass
 	if Reduce(par.Serial(), s.Done(), faceTolerance) != nil {
 		t.Error("got a rewrite")
 	}

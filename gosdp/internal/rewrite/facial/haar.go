@@ -27,7 +27,7 @@ func (v *sparseVector) add(index int32, value float64) {
 	}
 }
 
-// faceBasis is a sparse matrix V with orthonormal columns, held by rows.
+// faceBasis is a sparse matrix V, held by rows. Its columns are orthonormal, except those of several hubs (see hubs.go).
 type faceBasis struct {
 	rows    []sparseVector
 	columns int

@@ -40,7 +40,10 @@ func (r *blockRestriction) restrict(b *model.Block, vectors []sparseVector) (mod
 	if rotated {
 		leaves = waveletLeaves(r.team, pattern)
 	}
-	r.basis = nullBasis(r.team, leaves, vectors, max(basisRowLimit*b.Size, smallBasis))
+	limit := max(basisRowLimit*b.Size, smallBasis)
+	if r.basis = hubBasis(leaves, vectors, limit); r.basis == nil {
+		r.basis = nullBasis(r.team, leaves, vectors, limit)
+	}
 	if r.basis == nil {
 		return model.Block{}, nil
 	}

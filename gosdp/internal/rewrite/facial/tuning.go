@@ -13,6 +13,26 @@ const (
 	workPerNumber, fixedWork = 4, 1 << 21
 )
 
+// Null vectors that share an index.
+const (
+	// Fewer than leastHubUses vectors on one index take few passes, which give an orthonormal basis.
+	// This exceeds rotatedTerms, since RotateLongTerms needs such a basis.
+	leastHubUses = 8
+	// A vector whose part on the hubs outweighs the rest by more than this would make the basis ill-conditioned.
+	mostHubWeight = 1e3
+)
+
+// Factoring a semidefinite constraint. Pivots and entries are relative to its diagonal.
+const (
+	// The factorisations may update so many entries for each number of the data, which allows terms of about that length.
+	eliminationsPerNumber = 32
+	// The threshold for a pivot falls by pivotFall with each sweep, down to leastSquarePivot.
+	// Below that, a term would have too few correct digits to define the face.
+	pivotFall, leastSquarePivot = 0.25, 1e-4
+	// What is left in the end must be below this, which rounding errors explain.
+	eliminated = 1e-13
+)
+
 // What counts as zero.
 const (
 	// A null vector depends on the others if this share of it is left after projection. Ignoring that
