@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"math"
 	"slices"
 
 	"gosdp/gosdp/internal/algebra/sparse"
@@ -13,6 +14,9 @@ type Direct struct {
 	assembly *assembly
 	permuted []float64
 	started  bool // the first factorisation has been made
+	failed   bool // the latest one broke down
+	// failedShift is the shift of the last breakdown, or zero if there has been none.
+	failedShift float64
 }
 
 // NewDirect returns the System that factors a matrix of this structure in every iteration. balance is the
@@ -71,7 +75,8 @@ func (d *Direct) Update(t *par.Team, balance float64) bool {
 		d.ldl.Floor, d.ldl.Pinning = dependentPivot, true
 		d.started = true
 	}
-	return d.ldl.Factor(t, d.assembly)
+	d.failed = !d.ldl.Factor(t, d.assembly)
+	return !d.failed
 }
 
 // Inexact implements System.
@@ -80,14 +85,20 @@ func (d *Direct) Inexact() bool { return false }
 // Discard implements System.
 func (d *Direct) Discard() { d.ldl.Discard() }
 
-// Review implements System.
+// Review implements System. The shift must outweigh the errors of the matrix, but the
+// larger it is, the more steps refinement takes. Those errors only grow, so a shift that has failed is not tried again.
 func (d *Direct) Review(accurate bool) {
-	if !accurate {
-		d.ldl.Shift = min(max(leastShift, shiftRise*d.ldl.Shift), largestShift)
-		return
-	}
-	if d.ldl.Shift > 0 {
-		d.ldl.Shift = max(d.ldl.Shift/shiftFall, leastShift)
+	switch shift := d.ldl.Shift; {
+	case d.failed:
+		d.failedShift = max(shift, leastShift)
+		d.ldl.Shift = min(max(failureRise*shift, firstShiftAfterFailure), lastShiftAfterFailure)
+	case accurate && shift > 0 && d.failedShift == 0:
+		d.ldl.Shift = max(shift/shiftFall, leastShift)
+	case accurate:
+	case d.failedShift > 0 && shift > shiftRise*d.failedShift: // it has risen too far
+		d.ldl.Shift = math.Sqrt(shift * d.failedShift)
+	default:
+		d.ldl.Shift = max(shift, min(max(leastShift, shiftRise*shift), largestShift))
 	}
 }
 

@@ -84,13 +84,14 @@ type Lagging struct {
 	atFactor  int     // the total of steps when the factor was made
 	atUpdate  int     // the total of steps at the start of this iteration
 	lateSteps float64 // the steps expected of an iteration that uses a factor of age 1
+	worth     float64 // the steps that this iteration may take before another factor would have been cheaper
 }
 
 // NewLagging is NewDirect for a structure that GainsByLagging. multiply applies B.
 func (s *Structure) NewLagging(m Matrix, balance float64, threads int, p Prices, multiply krylov.Map) *Lagging {
 	l := &Lagging{
 		Direct: s.NewDirect(m, balance, threads), multiply: multiply, rowNorms: m.RowNorms,
-		age: -1, lateSteps: firstLateSteps,
+		age: -1, lateSteps: firstLateSteps, worth: math.Inf(1),
 	}
 	l.single, l.double = s.costsByPrecision(p, threads)
 	l.ldl.Rounding = s.Tree.CanRound()
@@ -128,11 +129,12 @@ func (l *Lagging) Update(t *par.Team, balance float64) bool {
 		l.lateSteps = l.steps()
 	}
 	keep := l.worthKeeping()
-	if l.age == 0 && l.steps() > l.breakEvenSteps() {
+	if l.age == 0 && singleAgeing*l.steps() > l.breakEvenSteps() {
 		l.singleWorks, keep = false, false
 	}
 	l.atUpdate = l.cg.Steps
 	if keep {
+		l.worth = l.meanCost()
 		l.age++
 		return true
 	}
@@ -149,8 +151,22 @@ func (l *Lagging) worthKeeping() bool {
 	if l.age == 0 {
 		next = max(next, l.lateSteps)
 	}
-	spent := l.costs().stepsPerFactor() + float64(l.cg.Steps-l.atFactor)
-	return next < spent/float64(l.age+1)
+	return next < l.meanCost()
+}
+
+// meanCost is that of the iterations with this factor so far, the factorisation included, in steps.
+func (l *Lagging) meanCost() float64 {
+	return (l.costs().stepsPerFactor() + float64(l.cg.Steps-l.atFactor)) / float64(l.age+1)
+}
+
+// stepLimit is the number of steps after which a solve gives up on the factor. The steps of an iteration may cost as
+// much as a new factor. But those of its first solve foretell the rest, so that one gives up far sooner.
+func (l *Lagging) stepLimit() int {
+	limit := l.costs().stepsPerFactor() - l.steps()
+	if l.steps() == 0 {
+		limit = min(limit, firstSolveShare*l.worth)
+	}
+	return int(limit)
 }
 
 // start makes the first factor. Dependent rows can be found only in double precision, so a factor in
@@ -202,7 +218,7 @@ func (l *Lagging) seemsNonsingular(t *par.Team) bool {
 // refactor factors the matrix of this iteration, in double precision if single fails.
 func (l *Lagging) refactor(t *par.Team) bool {
 	l.age, l.atFactor, l.atUpdate = 0, l.cg.Steps, l.cg.Steps
-	l.ldl.Rounding = l.singleWorks
+	l.ldl.Rounding, l.worth = l.singleWorks, l.double.factor/l.single.step
 	factored := l.Direct.Update(t, l.balance)
 	if !factored && l.singleWorks {
 		l.singleWorks = false
@@ -220,7 +236,7 @@ func (l *Lagging) Solve(t *par.Team, x []float64, tol float64) {
 	copy(rhs, x)
 	for l.Inexact() {
 		l.clearPinned(x)
-		if l.cg.Solve(t, x, tol, int(l.costs().stepsPerFactor()-l.steps())) || t.Stopped() {
+		if l.cg.Solve(t, x, tol, l.stepLimit()) || t.Stopped() {
 			return
 		}
 		l.noteFailure()

@@ -67,6 +67,9 @@ const (
 	// The shift rises fast, since each try costs a factorisation, and falls slowly. It never returns
 	// to zero, because the condition of the system only gets worse.
 	shiftRise, shiftFall = 30, 5
+	// A factorisation breaks down only where cancellation has left errors in the matrix that are far
+	// above rounding. The shift then crosses this range within the tries of one iteration.
+	firstShiftAfterFailure, failureRise, lastShiftAfterFailure = 1e-10, 100, 1e-6
 	// regularisation is the diagonal of a row that is in no element, relative to that of B at the start.
 	regularisation = 1e-9
 )
@@ -80,6 +83,10 @@ const (
 	firstLateSteps = 20
 	// ageing is about the factor by which the steps grow with each further iteration on one factor.
 	ageing = 2
+	// The first solve of an iteration takes about firstSolveShare as many steps as the later ones together.
+	firstSolveShare = 0.6
+	// Once single precision begins to fail, each new factor needs about singleAgeing times the steps of the last.
+	singleAgeing = 3
 	// In a typical solve, these shares of the iterations make a factor in single and in double precision.
 	factoredInSingle, factoredInDouble = 0.3, 0.15
 	// An iteration typically takes usualSteps, or if a factor is cheap, only stepsShare of that factor's time.
