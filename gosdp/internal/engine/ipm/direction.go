@@ -44,6 +44,7 @@ func (s *newton) rightSide(out []float64, mu, weight float64) {
 	t := s.team
 	dense.Combine(t, out, 1, s.rhsOfX, 1-s.kept.dual, s.rhsOfR)
 	dense.Axpy(1-s.kept.primal, s.primalResidual, out[:len(s.y)])
+	s.leeway.addLeftOver(out, s.kept.primal)
 	if mu != 0 || weight != 0 {
 		dense.Combine(t, s.work, mu, s.Inverse, -weight, s.Second)
 		s.blocks.addProduct(t, out, -1, s.work)
@@ -69,5 +70,9 @@ func (s *newton) freeDirection(out, solution, dS []float64) {
 // solveTolerance is the relative residual at which an iterative system stops its first solve of a
 // direction. It falls with the error of the iterate. Refinement then takes the corrector further.
 func (s *newton) solveTolerance() float64 {
-	return max(loosestSolve*min(s.now.worst(), 1), tightestSolve)
+	tightest := tightestSolve
+	if s.leeway != nil {
+		tightest = tightestLaggingSolve
+	}
+	return max(loosestSolve*min(s.now.worst(), 1), tightest)
 }

@@ -54,6 +54,7 @@ type target struct {
 
 // newEmbedding starts on the central path, where τκ = μ.
 func newEmbedding(s *newton) *embedding {
+	s.leeway = nil // an error would stay in the residual, where the division by τ magnifies it
 	return &embedding{
 		newton: s, kappa: s.start.X * s.start.S, tau: 1,
 		rhsOfTau: dense.Allocate(len(s.dy)), dyOfTau: dense.Allocate(len(s.dy)),

@@ -40,6 +40,9 @@ func (s *pathFollowing) prepare() {
 
 // predict also reviews the start, since the first predictor shows whether that lies far enough inside the cones.
 func (s *pathFollowing) predict() bool {
+	if !s.finishDirectly() {
+		return false
+	}
 	s.findPredictor()
 	switch {
 	case !s.atStart:
@@ -81,6 +84,7 @@ func (s *pathFollowing) correct() float64 {
 		target, weight = s.targetComplementarity(), secondOrderWeight(s.predicted.Shorter())
 	}
 	s.kept = s.guards.kept(target / s.now.complementarity)
+	s.leeway.aimAt(target / s.now.complementarity)
 	mu := target / max(s.blocks.degree, 1)
 	s.solveDual(mu, weight)
 	s.blocks.correct(s.team, mu, weight)
@@ -113,6 +117,9 @@ func (s *pathFollowing) predictedComplementarity() float64 {
 func (s *pathFollowing) advance() bool {
 	s.goal.Timings.Enter(stepping)
 	steps := safeSteps(s, stepFraction(s.predicted.Shorter()))
+	if !s.finishAlongCorrector(steps) {
+		return false
+	}
 	var taken cone.Steps
 	for shrink := firstShrink; shrink > leastShrink && !s.team.Stopped(); shrink *= shrink {
 		s.move(steps.Primal-taken.Primal, steps.Dual-taken.Dual)
@@ -122,6 +129,7 @@ func (s *pathFollowing) advance() bool {
 			s.now.setSteps(steps)
 			s.hasInterior = s.hasInterior || steps.Primal == 1 && s.kept.primal == 0
 			s.guards.step(steps, s.kept)
+			s.noteLeftOver(steps.Primal)
 			return !s.team.Stopped()
 		}
 		if !primal {

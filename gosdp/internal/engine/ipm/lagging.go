@@ -27,11 +27,11 @@ func (c *candidate) prices() (p linear.Prices) {
 // considerLagging decides whether a direct method should use a lagging factor: one of an
 // earlier iterate, as the preconditioner of conjugate gradients. If so, it corrects the total.
 func (c *candidate) considerLagging(total *tally, request engine.Request) {
-	if c.structure.Time() < leastLaggingTime {
+	if c.structure.Time() < leastLaggingFactorTime {
 		return
 	}
 	prices, threads := c.prices(), c.Team.Threads()
-	if !c.structure.GainsByLagging(prices, threads) {
+	if c.structure.Time()+prices.Assembly < leastLaggingTime || !c.structure.GainsByLagging(prices, threads) {
 		return
 	}
 	lagged := *total
@@ -48,5 +48,6 @@ func (c *candidate) newSystem(s *newton) linear.System {
 	if c.lagging == nil {
 		return c.structure.NewDirect(matrix, balance, c.Team.Threads())
 	}
+	s.leeway = &leeway{leftOver: make([]float64, len(s.y))}
 	return c.structure.NewLagging(matrix, balance, c.Team.Threads(), *c.lagging, s.multiplySystem)
 }

@@ -30,6 +30,8 @@ type aim struct {
 	refused bool
 	// centring asks for a step that keeps μ, and only moves nearer to the central path.
 	centring bool
+	// offer, unless nil, takes a finishing point (see finish.go), and reports whether that ends the run.
+	offer func(*model.Solution) (accepted bool)
 }
 
 // loop is the interior-point method. It decides what to keep, what to offer to the judge, and when to stop.
@@ -64,8 +66,18 @@ func (l *loop) Run(judge engine.Judge) engine.Reason {
 			return engine.Accepted
 		}
 	}
+	finished := false
+	if trials, ok := judge.(engine.TrialJudge); ok && l.goal.Ray == model.Point {
+		l.aim.offer = func(point *model.Solution) bool {
+			finished = trials.OfferTrial(point)
+			return finished
+		}
+	}
 	for {
 		now, ok := l.stepper.step(l.aim)
+		if finished {
+			return engine.Accepted
+		}
 		if !ok || l.team.Stopped() {
 			return l.failure()
 		}

@@ -21,6 +21,7 @@ type newton struct {
 	goal      engine.Goal
 	blocks    *blocks
 	system    linear.System
+	leeway    *leeway // nil unless the system has a lagging factor
 	curvature curvature
 	start     firstIterate
 
@@ -43,6 +44,7 @@ type newton struct {
 	savedX, savedY []float64
 
 	atStart     bool // no direction has been found yet, and the system is still that of begin
+	metRounding bool // a factorisation has failed, or refinement has left a direction inaccurate
 	hasInterior bool // a full step has led to an X that is feasible and definite
 }
 

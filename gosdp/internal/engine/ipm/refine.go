@@ -13,9 +13,7 @@ import (
 func (s *newton) directionError() float64 {
 	tol := max(s.aim.tol, leastResidualAim*s.goal.Tol)
 	m, free, now := len(s.y), s.blocks.freeStart, &s.now
-	primal, dual := s.rhs[:m], s.rhs[m:]
-	dense.Combine(s.team, primal, 1-s.kept.primal, s.primalResidual, s.dTau, s.problem.B)
-	s.blocks.addProduct(s.team, primal, -1, s.DX)
+	primal, dual := s.primalError(), s.rhs[m:]
 	copy(dual, s.DS[free:])
 	inPrimal := dense.Norm(primal) / s.primalScale / max(now.PrimalInfeasibility, tol, s.sufficientInfeasibility())
 	inDual := dense.Norm(dual) / s.dualScale / max(now.DualInfeasibility, tol)
@@ -23,11 +21,24 @@ func (s *newton) directionError() float64 {
 	return max(inPrimal, inDual, gapChange/(now.Gap*now.gapScale())) / harmlessError
 }
 
+// primalError writes to rhs the residual of the direction in A(dX) = r, and returns it.
+func (s *newton) primalError() []float64 {
+	residual := s.rhs[:len(s.y)]
+	dense.Combine(s.team, residual, 1-s.kept.primal, s.primalResidual, s.dTau, s.problem.B)
+	s.leeway.addLeftOver(residual, s.kept.primal)
+	s.blocks.addProduct(s.team, residual, -1, s.DX)
+	return residual
+}
+
 // sufficientInfeasibility is the primal infeasibility that is not worth going below at this iterate. In an
-// iterative system each digit costs time, so the infeasibility need only stay ahead of the gap. That is safe
-// only if X has an interior. Without one, a residual in a new direction may leave no feasible X at all.
+// iterative system each digit costs time, so the infeasibility need only stay ahead of the gap. Without a
+// leeway that is safe only if X has an interior, since a residual in a new direction may leave no feasible X at all.
 func (s *newton) sufficientInfeasibility() float64 {
-	if s.system.Inexact() && s.hasInterior {
+	switch {
+	case !s.system.Inexact():
+	case s.leeway != nil:
+		return max(infeasibilityOverGap, infeasibilityOverTarget*s.leeway.sigma) * min(s.now.Gap, 1)
+	case s.hasInterior:
 		return infeasibilityOverGap * min(s.now.Gap, 1)
 	}
 	return 0
@@ -72,16 +83,20 @@ func (s *newton) minimiseResidual(reduction float64) bool {
 	t, arena, size := s.team, s.team.Scratch(), len(s.rhs)
 	defer arena.Release(arena.Mark())
 	history := min(max(leastHistory, historyFloats/size), longestHistory)
-	steps, images := dense.Temp(t, history, size), dense.Temp(t, history, size)
+	var steps, images [longestHistory][]float64 // taken as they are needed, since most passes end after a few
 	residual, solution := arena.Take(size), s.rhs
 	for k, w := range s.equationWeights {
 		residual[k] = w * s.rhs[k]
 	}
 	clear(solution)
 	first := dense.Norm(residual)
-	norm, idle := first, 0
-	for k := 0; k < history && norm > reduction*first && idle < mostIdleSteps && !t.Stopped(); k++ {
-		step, image := steps.Row(k), images.Row(k)
+	norm, idle, patience := first, 0, mostIdleSteps
+	if s.now.worst() < nearTheEnd {
+		patience = mostIdleStepsNearTheEnd
+	}
+	for k := 0; k < history && norm > reduction*first && idle < patience && !t.Stopped(); k++ {
+		step, image := arena.Take(size), arena.Take(size)
+		steps[k], images[k] = step, image
 		for i, w := range s.equationWeights {
 			step[i] = residual[i] / w
 		}
@@ -92,9 +107,9 @@ func (s *newton) minimiseResidual(reduction float64) bool {
 			image[i] *= w
 		}
 		for j := range k {
-			overlap := dense.Dot(images.Row(j), image)
-			dense.Axpy(-overlap, images.Row(j), image)
-			dense.Axpy(-overlap, steps.Row(j), step)
+			overlap := dense.Dot(images[j], image)
+			dense.Axpy(-overlap, images[j], image)
+			dense.Axpy(-overlap, steps[j], step)
 		}
 		length := dense.Norm(image)
 		if !(length > breakdown*norm && length < math.MaxFloat64) {

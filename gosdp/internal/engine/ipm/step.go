@@ -53,6 +53,7 @@ func (s *newton) findDirection(by predictorCorrector, demand accuracyDemand) boo
 		if s.team.Stopped() {
 			return false
 		}
+		s.metRounding = s.metRounding || !(directionError <= 1)
 		accurate := directionError < demand.mostError || attempt >= demand.attempts && directionError < math.MaxFloat64
 		s.system.Review(accurate)
 		if accurate {

@@ -55,12 +55,18 @@ const (
 	refinementPasses, refinementAim, leastPassGain = 3, 0.3, 0.5
 	// A pass ends after mostIdleSteps in a row that each leave more than leastStepGain of the residual.
 	mostIdleSteps, leastStepGain = 2, 0.9
+	// Below an error of nearTheEnd, a shift hides several small eigenvalues from the factor, and each takes a step to find.
+	nearTheEnd, mostIdleStepsNearTheEnd = 1e-5, 5
 	// A pass stores all its steps, so it is limited to as many as fit in historyFloats, within these bounds.
-	leastHistory, longestHistory, historyFloats = 6, 30, 1 << 17
+	leastHistory, longestHistory, historyFloats = 6, 30, 1 << 21
 	// An iterative system first solves to a relative residual between these, beyond which a predictor gains nothing.
 	loosestSolve, tightestSolve = 1e-2, 1e-4
 	// It refines until the primal infeasibility is this part of the gap, so that the gap decides when the run ends.
 	infeasibilityOverGap = 0.1
+	// With a lagging factor that may be this multiple of the gap that the direction aims at, of which harmlessError is allowed.
+	infeasibilityOverTarget = 3
+	// Its preconditioner is good enough for a first solve to this residual to leave the path as it is.
+	tightestLaggingSolve = 1e-3
 )
 
 var (
@@ -86,6 +92,20 @@ const (
 	// Each direction of drift adds about μ to the residual's part of the gap. Below leastDrift
 	// times μ there is no such direction. Above mostDriftShare of X•S, the solution itself is that large.
 	leastDrift, mostDriftShare = 0.1, 0.8
+)
+
+// Finishing points. finish.go explains the term.
+const (
+	// From an error above finishReach times the tolerance, a full step leaves the cones by too much.
+	finishReach = 30
+	// With a lagging factor, a run within almostThere times the tolerance aims no further than it must.
+	almostThere = 3
+	// Such a direction aims at finishAim of the tolerance, and the point has to come within finishMargin of it.
+	finishAim, finishMargin = 0.5, 0.95
+	// Steps are stretched by up to finishStretch, which takes them about to the boundary. Each range has finishTrials lengths.
+	finishStretch, finishTrials = 1.08, 8
+	// So near an optimum, a step below troubledStep is seldom due to anything but rounding.
+	troubledStep = 0.2
 )
 
 // Offers to the judge.
@@ -193,9 +213,9 @@ const (
 	// Where no block splits into cliques, conversion gains only a sparser system. It must then
 	// promise to be faster by the factor cliquelessGain.
 	cliquelessGain = 2
-	// A degenerate problem soon needs exact factors. So a lagging factor
-	// is used only where the system takes leastLaggingTime in each iteration.
-	leastLaggingTime = 0.6 * rates.Second
+	// A degenerate problem soon needs exact factors. So a lagging factor is used only where the system takes
+	// leastLaggingTime in each iteration, with its assembly, and leastLaggingFactorTime without.
+	leastLaggingTime, leastLaggingFactorTime = 0.6 * rates.Second, 0.15 * rates.Second
 	// A conversion that is only to be shown is built if it would take at
 	// most shownFactor times as long as the chosen plan, or shownSeconds. Otherwise its sketch is shown.
 	shownFactor, shownSeconds = 10, 10
