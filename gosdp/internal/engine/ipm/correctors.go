@@ -8,29 +8,6 @@ import (
 	"gosdp/gosdp/internal/host/par"
 )
 
-// These constants were chosen by experiment. A share is as in correctorPlan.
-const (
-	// Above mostCorrectorShare, the iterations that correctors save take no longer than the correctors do.
-	mostCorrectorShare = 0.5
-	// The work of a corrector in the cones is correctorInCones times that of an iteration.
-	correctorInCones = 0.8
-	// A step that falls short of 1 by less than the share needs no corrector, nor does one of longestCorrectedStep.
-	longestCorrectedStep = 0.9
-	// Another corrector follows if the last has raised the progress by leastGainPerShare times the share, up to mostCorrectors.
-	leastGainPerShare, mostCorrectors = 0.5, 6
-	// The trial step is trialGrowth times the step so far, plus trialExtra, which gets a short step going.
-	trialGrowth, trialExtra = 1.5, 0.3
-	// Eigenvalues of XS below leastCentred times μ are lifted. Large ones block no step, and lowering them gains nothing.
-	leastCentred = 0.8
-	// Steps are sought up to correctorBound, since the step taken keeps a distance from the boundary.
-	correctorBound = 1.1
-	// After a long step, a bold run aims at no more than boldCentring times μ.
-	boldCentring = 0.05
-)
-
-// correctorWeights are the multiples of a correction that are tried. The shorter the step, the smaller the best one.
-var correctorWeights = [...]float64{0.3, 0.6, 1.2, 2.4}
-
 // correctors lengthens the steps along a direction, by the multiple centrality correctors of Gondzio. Among thousands
 // of cones, a few that are badly centred block the step for all. So a corrector takes a longer trial step, and finds the
 // term G that would lift the low eigenvalues of XS there to nearly μ (cone.Centrer). The correction

@@ -67,6 +67,9 @@ const (
 	// The shift rises fast, since each try costs a factorisation, and falls slowly. It never returns
 	// to zero, because the condition of the system only gets worse.
 	shiftRise, shiftFall = 30, 5
+	// A factorisation breaks down only where cancellation has left errors in the matrix that are far
+	// above rounding. The shift then crosses this range within the tries of one iteration.
+	firstShiftAfterFailure, failureRise, lastShiftAfterFailure = 1e-10, 100, 1e-6
 	// regularisation is the diagonal of a row that is in no element, relative to that of B at the start.
 	regularisation = 1e-9
 )
@@ -79,14 +82,11 @@ const (
 	// firstLateSteps is the first guess of the steps in an iteration that uses the factor of the one before.
 	firstLateSteps = 20
 	// ageing is about the factor by which the steps grow with each further iteration on one factor.
-	// The steps with a new factor in single precision grow as fast from one iteration to the next, near the end.
-	ageing = 3
-	// Single precision is given up once its extra steps are expected to take singleMargin of what it saves.
-	// It is then about to fail, and a failure costs a second factor.
-	singleMargin = 0.5
-	// The predictor takes about half of an iteration's steps. If it needs over firstSolveShare of a factor's time
-	// with a factor that has served twice, that is renewed at once, as it would be in the next iteration anyway.
-	firstSolveShare = 0.3
+	ageing = 2
+	// The first solve of an iteration takes about firstSolveShare as many steps as the later ones together.
+	firstSolveShare = 0.6
+	// Once single precision begins to fail, each new factor needs about singleAgeing times the steps of the last.
+	singleAgeing = 3
 	// In a typical solve, these shares of the iterations make a factor in single and in double precision.
 	factoredInSingle, factoredInDouble = 0.3, 0.15
 	// An iteration typically takes usualSteps, or if a factor is cheap, only stepsShare of that factor's time.

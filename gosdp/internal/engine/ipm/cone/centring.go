@@ -7,15 +7,6 @@ import (
 	"gosdp/gosdp/internal/host/par"
 )
 
-// The accuracy of the lift of a matrix cone. A finer one saves no iterations.
-const (
-	// Eigenvalues within signResolution times least of that edge are blurred, and those within finestSign times the
-	// largest, which bounds the number of products.
-	signResolution, finestSign = 0.4, 0.01
-	// The sign of the others is found to a magnitude between signAccuracy and 1.
-	signAccuracy = 0.8
-)
-
 // Centrer is a cone whose direction can take centrality correctors. Its sample is all of X.
 //
 // A trial step leads to X̃ and S̃, which may lie outside the cone. With S = R'R, their product in the scaling of the

@@ -121,3 +121,12 @@ const (
 	// termPairTime is a pair of entries of a long term that a completion writes out.
 	termPairTime = 4
 )
+
+// The accuracy of the lift of a matrix cone. A finer one saves no iterations.
+const (
+	// Eigenvalues within signResolution times least of that edge are blurred, and those within finestSign times the
+	// largest, which bounds the number of products.
+	signResolution, finestSign = 0.4, 0.01
+	// The sign of the others is found to a magnitude between signAccuracy and 1.
+	signAccuracy = 0.8
+)
