@@ -117,7 +117,7 @@ func (s *solver) Run(judge engine.Judge) engine.Reason {
 				s.errorPerResidual = s.errorPerResidual * before / norm // the error itself has not changed
 			}
 		}
-		if s.iteration >= strideFrom && s.anderson.stride == nil {
+		if s.iteration >= strideFrom && s.best.error < farError && s.anderson.stride == nil {
 			s.anderson.beginStrides()
 		}
 		lastNorm, mostNorm = norm, s.anderson.step(s.team, norm)

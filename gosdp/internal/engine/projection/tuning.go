@@ -18,6 +18,7 @@ const (
 	leastChange = 1e-5
 	// After strideFrom iterations only the slowest modes of the error are left, and successive steps hardly differ.
 	// The acceleration then extrapolates once in longStride steps, so that its memory reaches further back at less cost.
+	// That waits until the error is below farError, since strides keep an infeasible run from settling on its ray.
 	strideFrom, longStride = 250, 4
 	// mostRiseInStride replaces mostRise for the first step of a stride. It is lenient, because the rest of the
 	// stride damps the fast modes that an extrapolation excites.
