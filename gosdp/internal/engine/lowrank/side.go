@@ -35,6 +35,7 @@ type side struct {
 type sideConstraint struct {
 	number          int32 // in the form
 	vanishes        bool  // see normal.Form.Vanishes
+	isEquality      bool
 	b, lower, upper float64
 	y               float64 // the estimate of the multiplier
 	// sensitivity is Σ_i ‖(A·V)_i‖²/rowNorm_i at a typical V: how far the residual moves for a unit
@@ -72,7 +73,7 @@ func newSide(p *problem) *side {
 	s.constraints = make([]sideConstraint, 0, len(p.form.Side))
 	for k, part := range p.form.Side {
 		f, number := p.form, part.Constraint
-		c := sideConstraint{number: number, vanishes: f.Vanishes(part), b: f.B[number]}
+		c := sideConstraint{number: number, vanishes: f.Vanishes(part), isEquality: f.Equality(number), b: f.B[number]}
 		c.lower, c.upper = f.Lower[number], f.Upper[number]
 		c.y = c.bounded(0)
 		s.constraints = append(s.constraints, c)
@@ -192,6 +193,9 @@ func (s *side) evaluate(x *sidePoint, v []float64) {
 
 // slackPrice reports whether a slack variable can cancel a residual of this sign. The cost of that is -price·residual.
 func (c *sideConstraint) slackPrice(residual float64) (price float64, absorbed bool) {
+	if c.isEquality { // spares a branch on the sign, which the processor cannot predict
+		return 0, false
+	}
 	price = c.lower
 	if residual < 0 {
 		price = c.upper

@@ -65,6 +65,7 @@ type solver struct {
 	best    snapshot
 	// rivalSeconds is the result of Goal.Budget, or zero before that has been called.
 	rivalSeconds float64
+	predicted    float64 // the seconds of a typical run
 }
 
 // newSolver returns nil if the team was stopped.
@@ -89,6 +90,7 @@ func newSolver(t *par.Team, shape *structure, goal engine.Goal, fits func(float6
 		s.side.mu = s.side.newTermMatrix()
 	}
 	s.objectiveScale = s.meanRowSum() * s.trace
+	s.predicted = shape.expectedSeconds(width, t.Threads(), goal.Tol)
 	s.best = snapshot{error: math.Inf(1)}
 	return s
 }
