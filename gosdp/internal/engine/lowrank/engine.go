@@ -21,6 +21,8 @@ package lowrank
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/algebra/tall"
 	"gosdp/gosdp/internal/engine"
@@ -147,5 +149,8 @@ func (s *structure) reliable() bool {
 	if free == 0 {
 		return groupsPerSideConstraint*len(f.Side) <= len(f.Groups)-s.count(normal.Unconstrained)
 	}
-	return isWeightedTrace(&f.Block) && len(f.Side) >= leastRecoveryConstraints*free && len(f.Block.A) <= sparseConstraint*len(f.B)
+	// A price on the misfit of a constraint competes with the trace, and leaves a solution of high rank.
+	isPrice := func(bound float64) bool { return bound != 0 && !math.IsInf(bound, 0) }
+	return isWeightedTrace(&f.Block) && !slices.ContainsFunc(f.Upper, isPrice) && !slices.ContainsFunc(f.Lower, isPrice) &&
+		len(f.Side) >= leastRecoveryConstraints*free && len(f.Block.A) <= sparseConstraint*len(f.B)
 }
