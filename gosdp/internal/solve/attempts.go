@@ -2,6 +2,7 @@ package solve
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"gosdp/gosdp/internal/engine"
@@ -29,7 +30,7 @@ var attempts = append([]attempt{
 	{note: "in an embedding without those", plan: unreducedAndEmbedded},
 	byMethod(plan.MostAccurate),
 	{note: "in double-double arithmetic", plan: inDoubleDouble, final: true},
-}, byOtherMethods()...)
+}, slices.Concat(byOtherMethods(true), byOtherMethods(false))...)
 
 // attemptAfter goes through the attempts.
 func (d *driver) attemptAfter(planned *plan.Candidate) {
@@ -172,9 +173,18 @@ func byMethod(method engine.Method) attempt {
 	return attempt{note: fmt.Sprintf("by method %q", method), plan: replan}
 }
 
-func byOtherMethods() (others []attempt) {
+// byOtherMethods lists the attempts with the other methods, for where those are quick or for where they are not.
+// A slow one waits for all quick ones, even if it is likelier to succeed.
+func byOtherMethods(quick bool) (others []attempt) {
 	for _, method := range plan.Fallbacks {
-		others = append(others, byMethod(method))
+		a := byMethod(method)
+		others = append(others, attempt{note: a.note, plan: func(d *driver, planned *plan.Candidate) *plan.Candidate {
+			c := a.plan(d, planned)
+			if c == nil || quick != (c.Uncertain || c.Seconds <= max(firstOrderShare*planned.Seconds, almostSeconds)) {
+				return nil
+			}
+			return c
+		}})
 	}
 	return others
 }

@@ -21,7 +21,7 @@ const (
 	// improve on a near-optimal answer, and rescueSeconds where there is none.
 	polishSeconds, rescueSeconds = 3, 15
 	// The length of a first-order run cannot be predicted. As an attempt it gets this
-	// multiple of the planned run's time, or almostSeconds if that is more.
+	// multiple of the planned run's time, or almostSeconds if that is more. Any other run within that time counts as quick.
 	firstOrderShare = 5
 	// The search for an exact zero solves two more problems. It is made unasked only
 	// where the planned run took less than this, so that nobody notices the time.
