@@ -42,7 +42,7 @@ func LeastRival(s *engine.Subject) float64 {
 	// A solve makes about 16 Cholesky factors of m³/3 flops, and another form of the problem may need a
 	// third of that.
 	const flopsPerCube = 16.0 / 3 / 3
-	var largest, sum, cubes float64
+	var largest, sum, squares, cubes float64
 	for k := range s.Problem.Blocks {
 		b := &s.Problem.Blocks[k]
 		least := crowdedDensity * float64(b.Size) * float64(b.Size)
@@ -52,12 +52,17 @@ func LeastRival(s *engine.Subject) float64 {
 		touching := float64(b.CountParts())
 		if touching >= least {
 			cube := math.Pow(min(touching, float64(width(b))), 3)
-			largest, sum, cubes = max(largest, cube), sum+touching, cubes+cube
+			largest, sum, squares, cubes = max(largest, cube), sum+touching, squares+touching*touching, cubes+cube
 		}
 	}
 	// Matrices that share their constraints share their part of the Schur matrix.
-	cubes = max(largest, cubes*min(1, float64(len(s.Problem.B))/(sum+1)))
-	return rates.Product.Flop * flopsPerCube * cubes / rates.Second / float64(s.Team.Threads())
+	rows := float64(len(s.Problem.B))
+	cubes = max(largest, cubes*min(1, rows/(sum+1)))
+	nanoseconds := rates.Product.Flop * flopsPerCube * cubes / float64(s.Team.Threads())
+	if 0 < squares && squares < rows*rows { // the Schur matrix is not full, so its graph has to be ordered first
+		nanoseconds += rates.Ordering.Time(rows, squares, 0)
+	}
+	return nanoseconds / rates.Second
 }
 
 // analysis is the part of the set-up that is kept between estimates. Each field is filled in only when an
