@@ -81,7 +81,8 @@ func newSolver(t *par.Team, shape *structure, goal engine.Goal, fits func(float6
 	} else {
 		s.stepper = newTrustRegion(s.problem)
 	}
-	s.mayTryCholesky = shape.suitsCholesky() && shape.slack == nil
+	// With a side constraint it pays only on a long graph, where the smooth modes are what slows the run.
+	s.mayTryCholesky = shape.suitsCholesky() && shape.slack == nil && (s.side == nil || shape.depth >= shape.breadth)
 	if shape.slack != nil {
 		s.useSlack(shape.slack)
 		s.stepper.(*trustRegion).useCholesky(shape.slack, goal.Timings)
