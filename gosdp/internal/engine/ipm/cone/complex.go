@@ -15,6 +15,9 @@ type complexMatrix struct {
 }
 
 func asComplex(floats []float64) []complex128 {
+	if len(floats) < 2 { // there is no complex number to point to
+		return nil
+	}
 	return unsafe.Slice((*complex128)(unsafe.Pointer(unsafe.SliceData(floats))), len(floats)/2)
 }
 
