@@ -36,11 +36,8 @@ func WorkingBytes(p *model.Problem) float64 {
 		inTerms, _ := p.Blocks[k].TermSizes()
 		entries += inTerms
 	}
-	return withGarbage(perEntry*entries + perIndex*indices(p) + perBlock*float64(len(p.Blocks)))
+	return machine.WithGarbage(perEntry*entries + perIndex*indices(p) + perBlock*float64(len(p.Blocks)))
 }
-
-// withGarbage allows for what the collector has yet to free.
-func withGarbage(bytes float64) float64 { return machine.WithGarbage(bytes) }
 
 // indices counts the constraints and the rows of the blocks.
 func indices(p *model.Problem) float64 {
@@ -85,7 +82,7 @@ type ledger struct {
 }
 
 // Hold adds to every prediction what the solve holds outside the planner.
-func (p *Planner) Hold(bytes float64) { p.held += withGarbage(bytes) }
+func (p *Planner) Hold(bytes float64) { p.held += machine.WithGarbage(bytes) }
 
 // InUse is the memory that is taken during the latest run. The verdict needs it to decide whether a factor of S fits as well.
 // An interior-point method's own bytes are left out, since its prediction includes that factor.
