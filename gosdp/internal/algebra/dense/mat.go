@@ -12,6 +12,9 @@ type Mat struct {
 	Data               []float64
 }
 
+// NewMat returns a contiguous matrix of zeros, from Allocate.
+func NewMat(rows, cols int) Mat { return View(Allocate(rows*cols), rows, cols) }
+
 // View returns the contiguous rows×cols matrix at the start of data.
 func View(data []float64, rows, cols int) Mat {
 	return Mat{rows, cols, cols, data[:rows*cols]}

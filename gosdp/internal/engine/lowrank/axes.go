@@ -20,7 +20,7 @@ func decompose(t *par.Team, m dense.Mat) axes {
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
 	n := m.Rows
-	a, work := axes{make([]float64, n), newMatrix(n, n)}, eigen.Temp(t, n)
+	a, work := axes{make([]float64, n), dense.NewMat(n, n)}, eigen.Temp(t, n)
 	scale := max(dense.MaxAbs(m.Data), math.SmallestNonzeroFloat64)
 	for i := range n {
 		for j := i; j < n; j++ {
@@ -35,8 +35,6 @@ func decompose(t *par.Team, m dense.Mat) axes {
 	return a
 }
 
-func newMatrix(rows, cols int) dense.Mat { return dense.View(dense.Allocate(rows*cols), rows, cols) }
-
 // above counts the squared singular values above a threshold.
 func (a axes) above(threshold float64) (count int) {
 	for count < len(a.squares) && a.squares[count] > threshold {
@@ -47,19 +45,19 @@ func (a axes) above(threshold float64) (count int) {
 
 // leading returns the first axes as columns.
 func (a axes) leading(t *par.Team, count int) dense.Mat {
-	columns := newMatrix(a.vectors.Cols, count)
+	columns := dense.NewMat(a.vectors.Cols, count)
 	dense.Transpose(t, columns, a.vectors.Sub(0, 0, count, a.vectors.Cols))
 	return columns
 }
 
 func times(t *par.Team, a, b dense.Mat) dense.Mat {
-	product := newMatrix(a.Rows, b.Cols)
+	product := dense.NewMat(a.Rows, b.Cols)
 	dense.Mul(t, 1, a, b, 0, product)
 	return product
 }
 
 func transposeTimes(t *par.Team, a, b dense.Mat) dense.Mat {
-	product := newMatrix(a.Cols, b.Cols)
+	product := dense.NewMat(a.Cols, b.Cols)
 	dense.MulT(t, 1, a, b, 0, product)
 	return product
 }

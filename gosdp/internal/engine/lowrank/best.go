@@ -53,9 +53,9 @@ func (s *solver) Best() *model.Solution {
 		return s.best.accepted
 	case s.best.y == nil: // stopped in the first round
 		zeros := make([]float64, len(s.form.B))
-		return &model.Solution{X: s.form.UndoPrimal(newMatrix(s.n, 1), zeros), Y: zeros}
+		return &model.Solution{X: s.form.UndoPrimal(dense.NewMat(s.n, 1), zeros), Y: zeros}
 	}
-	v := newMatrix(s.n, s.best.v.Cols)
+	v := dense.NewMat(s.n, s.best.v.Cols)
 	v.Copy(s.best.v)
 	return s.solutionIn(v)
 }
@@ -113,7 +113,7 @@ func gatherRows(v dense.Mat, from []int32) {
 func (s *solver) onPrincipalAxes(v dense.Mat) dense.Mat {
 	best, team := &s.best, par.Serial()
 	rank := max(best.axes.above(negligibleColumn*min(s.tol, best.error)*s.meanSquare()), 1)
-	axes, room := best.axes.leading(team, rank), newMatrix(batchRows, v.Cols)
+	axes, room := best.axes.leading(team, rank), dense.NewMat(batchRows, v.Cols)
 	rotated := dense.View(v.Data[:s.n*rank], s.n, rank)
 	for first := 0; first < s.n; first += batchRows {
 		rows := room.Sub(0, 0, min(batchRows, s.n-first), v.Cols)

@@ -34,7 +34,7 @@ type point struct {
 // newPoint takes ownership of a factor. It does not evaluate it.
 func (p *problem) newPoint(v []float64) *point {
 	groups := len(p.groups)
-	x := &point{v: v, gram: newMatrix(p.width, p.width), projected: newMatrix(p.width, p.width)}
+	x := &point{v: v, gram: dense.NewMat(p.width, p.width), projected: dense.NewMat(p.width, p.width)}
 	x.lambda, x.activeWeight = make([]float64, groups), make([]float64, groups)
 	x.frames = make([]float64, p.frameAt[groups])
 	if p.side != nil {

@@ -167,7 +167,7 @@ func (s *solver) factorOf(point *model.Solution) dense.Mat {
 			factors[k] = s.thinFactor(x.Matrix)
 			continue
 		}
-		factors[k] = newMatrix(len(x.Vector), 1)
+		factors[k] = dense.NewMat(len(x.Vector), 1)
 		for i, value := range x.Vector {
 			factors[k].Data[i] = math.Sqrt(max(value, 0))
 		}
@@ -180,18 +180,18 @@ func (s *solver) factorOf(point *model.Solution) dense.Mat {
 func (s *solver) thinFactor(x *psd.Matrix) dense.Mat {
 	n := x.Size()
 	if x.Rank() <= mostWidth(s.form) {
-		v := newMatrix(n, x.Rank())
+		v := dense.NewMat(n, x.Rank())
 		x.Factor(s.team, v.Data)
 		return v
 	}
-	probes, images := newMatrix(n, s.width), newMatrix(n, s.width)
+	probes, images := dense.NewMat(n, s.width), dense.NewMat(n, s.width)
 	for k := range probes.Data {
 		probes.Data[k] = s.rng.Float64() - 0.5
 	}
 	x.Mul(s.team, images, probes)
 	root := decompose(s.team, transposeTimes(s.team, probes, images)).inverseRoot(s.team)
 	if root.Cols == 0 {
-		return newMatrix(n, 1)
+		return dense.NewMat(n, 1)
 	}
 	return times(s.team, images, root)
 }

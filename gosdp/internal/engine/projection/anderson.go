@@ -37,12 +37,11 @@ type stride struct {
 
 func newAnderson(z, g []float64, memory int) *anderson {
 	n := len(z)
-	matrix := func(rows, cols int) dense.Mat { return dense.View(dense.Allocate(rows*cols), rows, cols) }
 	return &anderson{
-		residuals: matrix(memory, n), images: matrix(memory, n),
+		residuals: dense.NewMat(memory, n), images: dense.NewMat(memory, n),
 		lastResidual: dense.Allocate(n), lastImage: dense.Allocate(n),
-		gram: matrix(memory, memory), along: make([]float64, memory), weights: make([]float64, memory),
-		shares: matrix(pieces(n), memory+1), z: z, g: g,
+		gram: dense.NewMat(memory, memory), along: make([]float64, memory), weights: make([]float64, memory),
+		shares: dense.NewMat(pieces(n), memory+1), z: z, g: g,
 	}
 }
 

@@ -113,7 +113,7 @@ func (c *compression) compressed() model.Block {
 
 // expand returns the X of the original block, as a factor.
 func (c *compression) expand(t *par.Team, x *psd.Matrix) *psd.Matrix {
-	small, onLeaves, v := newMatrix(x.Size(), x.Rank()), newMatrix(len(c.leaves), x.Rank()), newMatrix(c.block.Size, x.Rank())
+	small, onLeaves, v := dense.NewMat(x.Size(), x.Rank()), dense.NewMat(len(c.leaves), x.Rank()), dense.NewMat(c.block.Size, x.Rank())
 	x.Factor(t, small.Data)
 	dense.Mul(t, 1, c.basis, small.Sub(len(c.hubs), 0, c.basis.Cols, v.Cols), 0, onLeaves)
 	for k, i := range c.hubs {
@@ -124,5 +124,3 @@ func (c *compression) expand(t *par.Team, x *psd.Matrix) *psd.Matrix {
 	}
 	return psd.FromFactor(v, c.pattern)
 }
-
-func newMatrix(rows, cols int) dense.Mat { return dense.View(make([]float64, rows*cols), rows, cols) }

@@ -10,7 +10,7 @@ import (
 // this method, so it reports false unless Q·R gives back every column up to rounding.
 func orthonormalise(t *par.Team, columns dense.Mat) (q, coordinates dense.Mat, ok bool) {
 	const roundoff = 1e-14
-	rows := newMatrix(columns.Rows, columns.Cols)
+	rows := dense.NewMat(columns.Rows, columns.Cols)
 	rows.Copy(columns)
 	rows, isNew := choleskyQR(t, rows)
 	rank := rows.Rows
@@ -20,7 +20,7 @@ func orthonormalise(t *par.Team, columns dense.Mat) (q, coordinates dense.Mat, o
 	if rows, _ = choleskyQR(t, rows); rows.Rows < rank {
 		return q, coordinates, false
 	}
-	q, coordinates = transposed(t, rows), newMatrix(columns.Rows, rank)
+	q, coordinates = transposed(t, rows), dense.NewMat(columns.Rows, rank)
 	dense.Mul(t, 1, columns, q, 0, coordinates)
 	norms, spanned := make([]float64, columns.Rows), 0
 	for k := range norms {
@@ -43,7 +43,7 @@ func orthonormalise(t *par.Team, columns dense.Mat) (q, coordinates dense.Mat, o
 func choleskyQR(t *par.Team, a dense.Mat) (_ dense.Mat, kept []bool) {
 	// A pivot below this share of its diagonal entry is what rounding has left of a zero.
 	const leastPivot = 1e-12
-	gram, tall := newMatrix(a.Rows, a.Rows), transposed(t, a)
+	gram, tall := dense.NewMat(a.Rows, a.Rows), transposed(t, a)
 	dense.AddUpperMulT(t, 1, tall, tall, gram)
 	floors := dense.Floors{Least: make([]float64, a.Rows), Lift: 1 / leastPivot}
 	for i := range floors.Least {
@@ -65,7 +65,7 @@ func choleskyQR(t *par.Team, a dense.Mat) (_ dense.Mat, kept []bool) {
 }
 
 func transposed(t *par.Team, a dense.Mat) dense.Mat {
-	out := newMatrix(a.Cols, a.Rows)
+	out := dense.NewMat(a.Cols, a.Rows)
 	dense.Transpose(t, out, a)
 	return out
 }

@@ -130,7 +130,7 @@ func (s *shape) eachInB(visit func(e model.Entry, hub, leaf int32)) {
 
 // gatherColumns returns the columns of B as rows, in the units of the first leaf.
 func (s *shape) gatherColumns() dense.Mat {
-	rows, rowOfHub, next := newMatrix(len(s.columns), len(s.leaves)), make([]int, len(s.hubs)), 0
+	rows, rowOfHub, next := dense.NewMat(len(s.columns), len(s.leaves)), make([]int, len(s.hubs)), 0
 	s.eachInB(func(e model.Entry, hub, leaf int32) {
 		for ; next < len(s.columns) && s.columns[next].constraint == e.Constraint; next++ {
 			rowOfHub[s.columns[next].hub] = next

@@ -112,8 +112,6 @@ func (d *data) symmetric(entries []model.Entry) *tall.Sparse {
 	return tall.NewSparse(n, n, func(add func(i, j int32, value float64)) { d.eachByPosition(entries, add) })
 }
 
-func newMat(rows, cols int) dense.Mat { return dense.View(make([]float64, rows*cols), rows, cols) }
-
 // multiply sets out = a·v, for any width.
 func multiply(out dense.Mat, a *tall.Sparse, v dense.Mat) {
 	clear(out.Data)

@@ -200,7 +200,7 @@ func (s *solver) Best() *model.Solution { return s.solution(s.best) }
 
 // solution returns a candidate in the numbering of the problem.
 func (s *solver) solution(c point) *model.Solution {
-	v := newMat(c.v.Rows, c.v.Cols)
+	v := dense.NewMat(c.v.Rows, c.v.Cols)
 	var pattern [][2]int32
 	graph := s.matrixBlock().Graph(true)
 	for i, position := range s.tree.Position {

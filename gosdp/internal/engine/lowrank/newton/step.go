@@ -14,7 +14,7 @@ type point struct {
 
 func (d *data) newPoint(width int) point {
 	count := len(d.variables)
-	return point{newMat(d.tree.Size(), width), make([]float64, count), make([]float64, len(d.b)), make([]float64, count)}
+	return point{dense.NewMat(d.tree.Size(), width), make([]float64, count), make([]float64, len(d.b)), make([]float64, count)}
 }
 
 // stepper takes predictor-corrector steps at one width.
@@ -40,7 +40,7 @@ func newStepper(slack *shiftedSlack, at point) *stepper {
 	return &stepper{
 		system: newSystem(slack, width), point: at, direction: slack.newPoint(width),
 		residual: make([]float64, len(at.y)), dualResidual: make([]float64, count), target: make([]float64, count),
-		slackV: newMat(at.v.Rows, width), linesDV: newMat(len(slack.lineAt), width),
+		slackV: dense.NewMat(at.v.Rows, width), linesDV: dense.NewMat(len(slack.lineAt), width),
 	}
 }
 

@@ -119,7 +119,7 @@ type system struct {
 func newSystem(s *shiftedSlack, width int) *system {
 	factors := sparse.NewLDL(widenedTree(s.tree, int32(width)), nil, s.Team.Threads())
 	factors.Floor, factors.Shift = pivotFloor, pivotShift
-	return &system{s, newMat(len(s.lineAt), width), make([]float64, len(s.b)), factors}
+	return &system{s, dense.NewMat(len(s.lineAt), width), make([]float64, len(s.b)), factors}
 }
 
 // widenedTree replaces each position of a tree by width consecutive ones.

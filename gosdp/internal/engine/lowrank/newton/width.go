@@ -116,7 +116,7 @@ func (s *solver) mayHave(width int) bool {
 // setColumns goes on with another V.
 func (s *solver) setColumns(columns []column) {
 	at, slack := s.point, s.shiftedSlack
-	at.v = newMat(s.v.Rows, len(columns))
+	at.v = dense.NewMat(s.v.Rows, len(columns))
 	for k, c := range columns {
 		length := math.Sqrt(c.size)
 		for i, value := range c.u {
