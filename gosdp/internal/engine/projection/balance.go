@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
+	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 )
 
@@ -35,41 +36,59 @@ func newBalance(g *groups, s *scaled) *balance {
 
 // watch records the step from the last watched evaluation to the current one.
 func (b *balance) watch(s *splitting) {
-	t, z := s.team, s.state[:len(s.x)]
+	t, n := s.team, len(s.x)
 	if b.started {
-		// Overwrite the old vectors with -ΔX and -σΔS.
-		primal, dual := b.lastX, b.lastZ
-		dense.Axpy(-1, s.x, primal)
-		dense.Combine(t.Alone(), dual, 1, z, -1, dual)
-		dense.Axpy(1, primal, dual)
+		forPieces(t, n, stepOf{b, s}, stepOf.subtract)
 		// The multipliers of the terms are dual variables too, so their step counts with that of S.
 		for k, entry := range s.costs.entries {
-			inCone, inTerms := dual[entry.column], s.move[k]-b.lastMove[k]
-			dual[entry.column] = math.Sqrt(inCone*inCone + inTerms*inTerms)
+			inCone, inTerms := b.lastZ[entry.column], s.move[k]-b.lastMove[k]
+			b.lastZ[entry.column] = math.Sqrt(inCone*inCone + inTerms*inTerms)
 		}
-		b.addStep(primal, dual)
+		b.addStep(t)
 	}
 	copy(b.lastMove, s.move)
-	copy(b.lastX, s.x)
-	copy(b.lastZ, z)
+	forPieces(t, n, stepOf{b, s}, stepOf.remember)
 	b.started = true
 }
 
-func (b *balance) addStep(primal, dual []float64) {
-	primalSquare, dualSquare := dense.Dot(primal, primal), dense.Dot(dual, dual)
+// stepOf holds the arguments of the parallel loops of watch.
+type stepOf struct {
+	*balance
+	to *splitting
+}
+
+// subtract overwrites a piece of the old vectors with -ΔX and -σΔS.
+func (s stepOf) subtract(t *par.Team, k int) {
+	primal, dual := piece(s.lastX, k), piece(s.lastZ, k)
+	dense.Axpy(-1, piece(s.to.x, k), primal)
+	dense.Combine(t, dual, 1, piece(s.to.state, k), -1, dual)
+	dense.Axpy(1, primal, dual)
+}
+
+func (s stepOf) remember(_ *par.Team, k int) {
+	copy(piece(s.lastX, k), piece(s.to.x, k))
+	copy(piece(s.lastZ, k), piece(s.to.state, k))
+}
+
+// addStep counts the steps that lastX and lastZ hold.
+func (b *balance) addStep(t *par.Team) {
+	primalSquare, dualSquare := dense.SharedDot(t, b.lastX, b.lastX), dense.SharedDot(t, b.lastZ, b.lastZ)
 	weight := 1 / (primalSquare + dualSquare)
 	if !(weight > 0 && weight < math.Inf(1)) {
 		return
 	}
 	b.logRatios += math.Log(min(max(math.Sqrt(primalSquare/dualSquare), 1.0/mostStepRatio), mostStepRatio))
 	b.steps++
-	for j, g := range b.of {
-		x, s := weight*primal[j]*primal[j], weight*dual[j]*dual[j]
-		b.primal[g[0]] += x
-		b.primal[g[1]] += x
-		b.dual[g[0]] += s
-		b.dual[g[1]] += s
+	if len(b.of) < leastTaskLength {
+		t = t.Alone()
 	}
+	type sides struct {
+		*groups
+		sums, steps [2][]float64
+		weight      float64
+	}
+	both := sides{b.groups, [2][]float64{b.primal, b.dual}, [2][]float64{b.lastX, b.lastZ}, weight}
+	par.For(t, 2, both, func(s sides, _ *par.Team, k int) { s.addSquares(s.sums[k], s.weight, s.steps[k]) })
 }
 
 // penaltyFactor returns the factor by which σ should change, and forgets the steps that it is based on.

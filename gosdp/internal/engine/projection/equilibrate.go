@@ -60,6 +60,22 @@ func (g *groups) units(factors []float64) []float64 {
 	return units
 }
 
+// addSquares adds weight·x_j² to the sums of both groups of each column j. A row of a matrix
+// has one first group, whose sum stays in a register.
+func (g *groups) addSquares(sums []float64, weight float64, x []float64) {
+	row, ofRow := int32(0), 0.0
+	for j, pair := range g.of {
+		if pair[0] != row {
+			sums[row] += ofRow
+			row, ofRow = pair[0], 0
+		}
+		square := weight * x[j] * x[j]
+		ofRow += square
+		sums[pair[1]] += square
+	}
+	sums[row] += ofRow
+}
+
 // equilibrate returns a unit for each column, such that with suitable row factors the nonzeros of each row
 // and each group of [A b; c' 0] have a mean square of about 1. That scaling is unique, so the result does
 // not depend on the caller's units. The row factors are dropped, because the projection onto Ax = b does

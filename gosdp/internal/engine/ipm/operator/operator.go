@@ -161,9 +161,14 @@ func (o *Operator) addSparseAdjoint(out []float64, alpha float64, y []float64) {
 		}
 		return
 	}
-	k, at, value := 0, o.at, o.value[:len(o.at)]
-	for row, p := range o.Constraints[o.full.Rows:] {
-		factor, end := alpha*y[p], o.start[row+1]
+	o.addRows(out, alpha, y, 0, len(o.Constraints)-o.full.Rows)
+}
+
+// addRows adds the part of the adjoint that comes from the compressed rows from lo up to hi.
+func (o *Operator) addRows(out []float64, alpha float64, y []float64, lo, hi int) {
+	at, value := o.at, o.value[:len(o.at)]
+	for row := lo; row < hi; row++ {
+		factor, k, end := alpha*y[o.Constraints[o.full.Rows+row]], o.start[row], o.start[row+1]
 		for ; k < end; k++ {
 			out[at[k]] += factor * value[k]
 		}

@@ -141,7 +141,7 @@ func (s *Stack) SubtractAdjoint(t *par.Team, out, y []float64) {
 	par.Up(t, s.schedule, stackProduct{Stack: s, out: out, in: y}, func(p stackProduct, t *par.Team, k int) {
 		o, out := p.operators[k], p.out[p.start[k]:p.start[k+1]]
 		o.addFullAdjoint(t, out, -1, p.in)
-		o.addSparseAdjoint(out, -1, p.in)
+		o.shareSparseAdjoint(t, out, -1, p.in)
 	})
 }
 
@@ -163,4 +163,33 @@ func (o *Operator) addFullAdjoint(t *par.Team, out []float64, alpha float64, y [
 			dense.Axpy(a.alpha*a.y[p], a.full.Row(row)[lo:hi], a.out[lo:hi])
 		}
 	})
+}
+
+// Sparse rows that overlap much are cut into adjointParts ranges, whatever the number of threads. Each
+// range then adds to a vector of its own, which pays from leastOverlap coefficients for each coordinate.
+const adjointParts, leastOverlap = 4, 32
+
+// shareSparseAdjoint is addSparseAdjoint on all threads.
+func (o *Operator) shareSparseAdjoint(t *par.Team, out []float64, alpha float64, y []float64) {
+	if o.single || len(o.value) < leastOverlap*o.Size || o.time() < sharedTime {
+		o.addSparseAdjoint(out, alpha, y)
+		return
+	}
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	type args struct {
+		*Operator
+		sums dense.Mat
+		y    []float64
+	}
+	sums := dense.View(arena.Take(adjointParts*o.Size), adjointParts, o.Size)
+	par.For(t, adjointParts, args{o, sums, y}, func(a args, _ *par.Team, part int) {
+		lo, _ := slices.BinarySearch(a.start, part*len(a.value)/adjointParts)
+		hi, _ := slices.BinarySearch(a.start, (part+1)*len(a.value)/adjointParts)
+		clear(a.sums.Row(part))
+		a.addRows(a.sums.Row(part), 1, a.y, lo, hi)
+	})
+	for part := range adjointParts {
+		dense.Axpy(alpha, sums.Row(part), out)
+	}
 }
