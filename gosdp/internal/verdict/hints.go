@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -39,7 +40,11 @@ const (
 func (d *dualSide) slackOfBlock(t *par.Team, k int, scale float64) (s *slack.Matrix, factoringError float64) {
 	b := d.cheapestForm(k)
 	if given := &d.problem.Blocks[k]; b != given {
-		if factoringError = boundFactoringError(b, d.y); !(factoringError <= mostFactoringError*scale) {
+		limit := mostFactoringError * scale
+		if factoringError = boundFactoringError(b, nil, d.y); factoringError > limit {
+			factoringError = boundFactoringError(b, given, d.y)
+		}
+		if !(factoringError <= limit) {
 			b, factoringError = given, 0
 		}
 	}
@@ -77,7 +82,8 @@ func (c *Checker) analysed(t *par.Team, k int, b *model.Block) *slack.Matrix {
 }
 
 // boundFactoringError bounds the norm of the change in Σ y_p A_p that replacing entries by rank-one terms has made.
-func boundFactoringError(b *model.Block, y []float64) (bound float64) {
+// With the given block it takes a pass over that block's entries, and is often far smaller. given may be nil.
+func boundFactoringError(b, given *model.Block, y []float64) (bound float64) {
 	for part := range b.Parts() {
 		largest, order := 0.0, 0
 		for _, r := range part.RankOnes {
@@ -85,7 +91,31 @@ func boundFactoringError(b *model.Block, y []float64) (bound float64) {
 			largest += math.Abs(r.Weight) * v * v
 			order += len(r.Index)
 		}
-		bound += math.Abs(y[part.Constraint]) * FactoredTolerance * largest * float64(order)
+		misfit := FactoredTolerance * largest
+		if given != nil && len(part.RankOnes) == 1 && len(part.Entries) == 0 && order >= model.LongTerm {
+			misfit = min(misfit, largestMisfit(&part.RankOnes[0], given.A))
+		}
+		bound += math.Abs(y[part.Constraint]) * misfit * float64(order)
 	}
 	return bound
+}
+
+// largestMisfit is the largest difference between an entry of a term and that of its constraint
+// in a block's list. It is infinite if the two do not have the same positions.
+func largestMisfit(term *model.RankOne, entries []model.Entry) (misfit float64) {
+	first, _ := slices.BinarySearchFunc(entries, term.Constraint, func(e model.Entry, p int32) int { return cmp.Compare(e.Constraint, p) })
+	entries = entries[first:]
+	for e := range term.Entries() {
+		if len(entries) == 0 || entries[0].Constraint != e.Constraint || entries[0].Row != e.Row || entries[0].Col != e.Col {
+			return math.Inf(1)
+		}
+		if difference := math.Abs(entries[0].Value - e.Value); difference > misfit {
+			misfit = difference
+		}
+		entries = entries[1:]
+	}
+	if len(entries) > 0 && entries[0].Constraint == term.Constraint {
+		return math.Inf(1)
+	}
+	return misfit
 }
