@@ -37,6 +37,7 @@ class WheelForAnyPython(bdist_wheel):
 
 
 setup(
+    version=library.version(),
     ext_modules=[Extension("gosdp.lib.libgosdp", sources=[])],
     cmdclass={"build_ext": BuildLibrary, "bdist_wheel": WheelForAnyPython},
     setup_requires=toolchain.missing(),

@@ -7,6 +7,7 @@ import errno
 import os
 import pickle
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ home = Path(gosdp.get_include())
 assert home.is_relative_to(sys.prefix), home
 for name in ("gosdp.h", "notices/OpenBLAS.txt", "notices/Go.txt", "../py.typed"):
     assert (home / name).exists(), name
+assert gosdp.__version__ == metadata.version("gosdp"), gosdp.__version__
 
 # A lattice is bipartite, so its maximum cut, and the bound on it, is all of its edges.
 lattice = sp.kronsum(*(sp.diags([1.0, 1.0], [-1, 1], shape=(n, n)) for n in (5, 20)))

@@ -1,6 +1,7 @@
-"""Fills gosdp/lib: the Go library, its private OpenBLAS, gosdp.h and the licence notices."""
+"""Fills gosdp/lib: the Go library, its private OpenBLAS, gosdp.h, the version and notices."""
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -8,6 +9,13 @@ from pathlib import Path
 from . import openblas
 from .targets import Target
 from .toolchain import ROOT, environment_for, output_of, quoted, uses_zig, zig
+
+
+def version() -> str:
+    """The version of gosdp, from the one place that states it."""
+    source = (ROOT / "gosdp" / "version.go").read_text(encoding="utf-8")
+    (found,) = re.findall(r'^const Version = "(.+)"$', source, re.MULTILINE)
+    return found
 
 
 def build(target: Target, folder: Path) -> None:
@@ -26,6 +34,7 @@ def build(target: Target, folder: Path) -> None:
         _compile(target, library, None)
     _copy_notices(target, notices)
     shutil.copy(ROOT / "capi" / "gosdp.h", folder)
+    (folder / "version.txt").write_text(f"{version()}\n", encoding="ascii")
 
 
 def _require_c_compiler() -> None:
