@@ -1,13 +1,15 @@
-"""Programs written against release 0.1.0 keep working. For what they stored, see test_pickle."""
+"""Programs written against earlier releases keep working. test_pickle opens more of their data."""
 
 import json
+import pickle
 import re
 import subprocess
 
 import numpy as np
 import pytest
-from tests.released import interface
-from tests.support import FIVE_CYCLE_BOUND, ROOT
+from tests.released import interface, second
+from tests.support import FIVE_CYCLE_BOUND, ROOT, assert_optimal, diagonal_units, run_python
+from tests.test_docs import PYTHON_BLOCK
 
 import gosdp
 
@@ -29,6 +31,43 @@ def test_every_flag_is_there_and_takes_the_same_choices():
     now = interface.flags()
     for flag in filter(lambda name: not name.startswith("gosdp."), RELEASED):
         assert set(RELEASED[flag]) <= set(now[flag]), flag
+
+
+def test_the_examples_of_the_earlier_manuals_run(tmp_path, monkeypatch):
+    """To save the time of the imports, all pages share one interpreter, but no names."""
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setenv("DASK_LOGGING__DISTRIBUTED", "critical")  # as in test_docs
+    scripts = []
+    for manual in sorted(ROOT.glob("tests/released/manual-*.md")):
+        for page in manual.read_text(encoding="utf-8").split("\n## ")[1:]:
+            scripts.append(f"{manual.stem}-{page.split()[0]}.py")
+            code = "\n".join(PYTHON_BLOCK.findall(page))
+            (tmp_path / scripts[-1]).write_text(code, encoding="utf-8")
+    assert len(scripts) >= 12
+    run_python(f"import runpy\nfor script in {scripts}: runpy.run_path(script)", cwd=tmp_path)
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads((ROOT / "tests/released/second.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("kind", second.COSTS)
+def test_what_each_method_of_the_second_release_stored_is_an_answer_and_a_start(stored, kind):
+    problem, analysis, results = stored[kind]
+    assert analysis.method in str(analysis)
+    data = second.COSTS[kind], np.array(diagonal_units(second.N)), np.ones(second.N)
+    for method, result in zip(second.METHODS, results, strict=True):
+        assert_optimal(*data, result)
+        assert_optimal(*data, problem.solve(method=method, start=result))
+
+
+def test_the_logarithms_that_the_second_release_stored_are_whole(stored):
+    problem, result = stored["logarithms"]
+    for found in result, problem.solve():
+        matrix, exponential, power = (block.X for block in found.blocks)
+        np.testing.assert_allclose(matrix, np.linalg.inv(second.DEFINITE), atol=1e-4)
+        np.testing.assert_allclose([*exponential, *power], [1, 1, np.e, 4, 9, 6], atol=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""What release 0.1.0 offered, kept so that tests can hold later releases to it."""
+"""What earlier releases offered, kept so that tests can hold later releases to it."""
