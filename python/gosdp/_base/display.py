@@ -1,11 +1,15 @@
 """Tables and figures for the user: as text in a terminal, and as HTML in a notebook."""
 
+import contextlib
+import os
 import sys
+import textwrap
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
 _ASCII_SPELLINGS = str.maketrans({"•": ".", "·": "*", "×": "x", "Σ": "sum", "‖": "|", "²": "^2"})
+_LEAST_WRAPPED_COLUMNS = 30  # narrower text is harder to read than the terminal's own wrapping
 
 
 def printable(text: str) -> str:
@@ -17,6 +21,14 @@ def printable(text: str) -> str:
     return text
 
 
+def _terminal_columns() -> int:
+    """The width of the terminal on standard output, or 0 if there is none."""
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        if sys.stdout.isatty():
+            return os.get_terminal_size(sys.stdout.fileno()).columns
+    return 0
+
+
 class Table(NamedTuple):
     """Columns of figures under a header or, without a header, a name and a value in each row."""
 
@@ -24,7 +36,7 @@ class Table(NamedTuple):
     header: Sequence[str] = ()
 
     def text(self) -> str:
-        rows = [self.header, *self.rows] if self.header else self.rows
+        rows = [self.header, *self.rows] if self.header else self._wrapped_rows()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = (
             "  ".join(
@@ -35,12 +47,25 @@ class Table(NamedTuple):
         )
         return "\n".join(line.rstrip() for line in lines)
 
+    def _wrapped_rows(self) -> Sequence[Sequence[str]]:
+        """In a terminal, a long value goes on below itself. In a file or a pipe it is one line."""
+        room = _terminal_columns() - max(len(name) for name, _ in self.rows) - 3
+        if room < _LEAST_WRAPPED_COLUMNS:
+            return self.rows
+        return [
+            ("" if k else name, line)
+            for name, value in self.rows
+            for k, line in enumerate(textwrap.wrap(value, room, break_on_hyphens=False) or [""])
+        ]
+
     def html(self) -> str:
+        name_style = "text-align: left; vertical-align: top; white-space: nowrap"
+        value_style = f"text-align: {'right' if self.header else 'left'}"
+
         def line(row: Sequence[str], tag: str) -> str:
-            sides = ("right" if self.header and k else "left" for k in range(len(row)))
             cells = (
-                f'<{tag} style="text-align: {side}">{escape(cell)}</{tag}>'
-                for side, cell in zip(sides, row, strict=True)
+                f'<{tag} style="{value_style if k else name_style}">{escape(cell)}</{tag}>'
+                for k, cell in enumerate(row)
             )
             return f"<tr>{''.join(cells)}</tr>"
 
@@ -97,5 +122,5 @@ def format_roughly(seconds: float) -> str:
     return f"{round(seconds, -1) if seconds > 10 else max(seconds, 1):.0f} s"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -73,15 +73,28 @@ class Analysis(Tabulated, Versioned):
         return str(self)
 
     def _tables(self) -> list[Table]:
-        facts = [("then" if k else "first", rewrite) for k, rewrite in enumerate(self.rewrites)]
+        facts = [("" if k else "rewrites", rewrite) for k, rewrite in enumerate(self.rewrites)]
         if not self.predictions:
-            return [Table([*facts, ("auto", "no method needs to run")])]
-        facts += [("constraints", f"{self.constraints:,}"), ("auto", self.method or "none fits")]
+            return [Table([*facts, ("auto runs", "no method, since none is needed")])]
+        left = " after the rewrites" if self.rewrites else ""
+        facts += [
+            ("constraints", f"{self.constraints:,}{left}"),
+            ("auto runs", self._choice()),
+        ]
         tables = [Table(facts)]
         if self.blocks:
             header = ("PSD block", "order", "entries", "fill", "cliques", "largest clique")
             tables.append(Table(self._block_rows(), header))
-        return [*tables, Table(self._cost_rows(), ("method", "predicted time", "memory", "fits"))]
+        costs = Table(self._cost_rows(), ("method", "predicted time", "memory", "fits in memory"))
+        return [*tables, costs]
+
+    def _choice(self) -> str:
+        if self.method is None:
+            return "no method, since none fits in memory"
+        fastest = min(p.seconds for p in self.predictions.values() if p.fits)
+        if self.method in FIRST_ORDER and self.predictions[self.method].seconds > fastest:
+            return f"{self.method}, for the problem's structure and not for its guessed time"
+        return self.method
 
     def _cost_rows(self) -> list[tuple[str, ...]]:
         return [

@@ -2,7 +2,7 @@
 
 import math
 
-from .._base.display import Table, counted, format_roughly, format_seconds
+from .._base.display import Table, counted, format_roughly, format_seconds, printable
 from .result import Iteration, Result
 
 # Title, width and format of each field of an Iteration.
@@ -25,11 +25,13 @@ class Log:
     """Prints a solve as it goes."""
 
     def __init__(self, problem: str) -> None:
-        self._has_forecast = False
-        print(f"gosdp: {problem}")
-        print("".join(title.rjust(width) for title, width, _ in _COLUMNS), flush=True)
+        self._has_header = self._has_forecast = False
+        print(f"gosdp: {problem}", flush=True)
 
     def iteration(self, iteration: Iteration, remaining: float) -> None:
+        if not self._has_header:  # presolve may settle the problem without any iteration
+            self._has_header = True
+            print("\n" + "".join(title.rjust(width) for title, width, _ in _COLUMNS))
         cells = zip(iteration, _COLUMNS, strict=True)
         print("".join(f"{value:{width}{style}}" for value, (_, width, style) in cells), flush=True)
         if _LONG_SECONDS < remaining < math.inf and not self._has_forecast:
@@ -43,5 +45,9 @@ class Log:
             for name, seconds in phases
         ]
         factorisations = counted(result.factorizations, "factorisation")
-        print(f"{result}\n\n{Table(rows, ('phase', 'time', 'share')).text()}")
+        print(f"\n{printable(self._summary(result))}\n")
+        print(Table(rows, ("phase", "time", "share")).text())
         print(f"{factorisations}, {counted(result.refinements, 'refinement')}", flush=True)
+
+    def _summary(self, result: Result) -> str:
+        return str(result)
