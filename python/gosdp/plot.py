@@ -29,6 +29,7 @@ _FLOOR = 1e-16  # where an error of zero is drawn on the logarithmic axis
 # The most cells along a side of a pattern, so that each gets a pixel. In a larger matrix, several
 # rows and columns share a cell.
 _MOST_CELLS = 250
+_WHOLE_NUMBER = "{x:,.0f}"  # the format of a tick
 _COLOURS = {"zero": "white", "fill": "#f2b45c", "largest clique": "#d6402b", "data": "#1c3f6e"}
 _EDGE_STYLES: dict[str, dict[str, Any]] = {
     "trajectory": {"color": "#1c3f6e", "linewidth": 1.0, "zorder": 2.2},
@@ -57,9 +58,10 @@ def convergence(result: Result, ax: "Axes | None" = None) -> "Axes":
         else:
             ax.plot(places, np.maximum(values, _FLOOR), marker=marker, markersize=4, label=label)
     steps = counted(result.iterations, "iteration")
-    ax.set(yscale="log", title=f"{result.method}: {result.status}, {steps}")
+    title = f"{result.method}: {result.status}, {steps}"
+    ax.set(title=title, yscale="log", ylabel="relative error")
     if by_time:
-        ax.set(xlabel="seconds", xlim=(0, result.seconds or None))
+        ax.set(xlabel="seconds", xlim=(0, 1.03 * result.seconds or None))
     else:
         ax.set(xlabel="iteration")
         ax.locator_params("x", integer=True)
@@ -93,7 +95,8 @@ def sparsity(
     side = min(n, _MOST_CELLS)
     cell = np.arange(n, dtype=np.int64) * side // n
     _draw(given, n, {"data": _marks(side, cell[rows], cell[cols])})
-    given.set_title(f"as given: order {n:,}")
+    form = "in its real form" if problem.blocks[block]._is_hermitian else "as given"
+    given.set_title(f"{form}: order {n:,}")
 
     cell[order] = cell.copy()
     cliques = sp.csr_array((np.ones(len(members)), cell[members], start), (len(sizes), side))
@@ -107,9 +110,11 @@ def sparsity(
 
     width = sizes.max() // 60 + 1
     bins = np.arange(0.5, sizes.max() + width, width).tolist()
-    histogram.hist(sizes, bins, rwidth=0.85, color=_COLOURS["data"])
-    title = f"{counted(len(sizes), 'clique')}, the largest of size {sizes.max():,}"
-    histogram.set(xlabel="size", ylabel="cliques", yscale="log", ylim=(0.5, None), title=title)
+    counts = np.asarray(histogram.hist(sizes, bins, rwidth=0.85, color=_COLOURS["data"])[0])
+    title = f"{counted(len(sizes), 'clique')}, up to size {sizes.max():,}"
+    histogram.set(xlabel="size of a clique", ylabel="number of cliques", title=title, yscale="log")
+    histogram.set_ylim(0.5, max(10, 2 * counts.max()))  # so that at least 1 and 10 have ticks
+    histogram.yaxis.set_major_formatter(_WHOLE_NUMBER)
     histogram.locator_params("x", integer=True)
     return [given, reordered, histogram]
 
@@ -145,8 +150,14 @@ def trajectory(poses: Poses, ax: "Axes | None" = None) -> "Axes":
         _fit_box(ax, positions)
     else:
         ax.set_aspect("equal", adjustable="datalim")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, frameon=False)
+    _legend_below(ax, lines=3.2)
     return ax
+
+
+def _legend_below(ax: "Axes", lines: float, **entries: Any) -> None:
+    """Leave room for so many lines of text, the ticks and the label, whatever the axes' size."""
+    style: dict[str, Any] = {"borderaxespad": lines, "ncols": 3, "frameon": False}
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), **style, **entries)
 
 
 def _fit_box(ax: Any, positions: NDArray[np.float64]) -> None:
@@ -207,6 +218,8 @@ def _draw(ax: "Axes", n: int, layers: dict[str, NDArray[np.bool_]]) -> None:
     ax.imshow(image, extent=(-0.5, n - 0.5, n - 0.5, -0.5), interpolation="nearest")
     margin = 0.5 + n / 50  # or the frame would hide a full first or last row
     ax.set(xlim=(-margin, n - 1 + margin), ylim=(n - 1 + margin, -margin))
-    ax.locator_params(integer=True, nbins=5)
+    ax.locator_params(integer=True, nbins=4)
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_formatter(_WHOLE_NUMBER)
     keys = [Patch(color=_COLOURS[name], label=name) for name in reversed(layers)]
-    ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=3, frameon=False)
+    _legend_below(ax, lines=1.9, handles=keys)
