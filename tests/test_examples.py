@@ -1,18 +1,19 @@
 """The demo and the notebooks run. Each notebook checks its own answers."""
 
+import json
 import re
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
-from tests.support import ROOT, child_environment, run_python
+from tests.notebooks import NOTEBOOKS, executed, outputs_of
+from tests.support import ROOT, run_python
 
-EXAMPLES = ROOT / "examples"
+every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 def test_the_demo_finds_a_cut_near_its_bound():
     out = run_python(
-        f"import runpy; runpy.run_path({str(EXAMPLES / 'demo.py')!r}, None, '__main__')"
+        f"import runpy; runpy.run_path({str(ROOT / 'examples/demo.py')!r}, None, '__main__')"
     )
     figures = re.search(r"weight ([\d,]+)\. None exceeds ([\d,.]+)\.", out).groups()
     cut, bound = (float(figure.replace(",", "")) for figure in figures)
@@ -20,14 +21,30 @@ def test_the_demo_finds_a_cut_near_its_bound():
     assert 0.75 * bound < cut <= bound
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_the_notebook_runs_without_warnings(path, tmp_path):
+def kinds_of_output(notebook):
+    """For each cell, the streams that it writes to and the formats of what it displays."""
+    return [
+        [output.get("name") or sorted(output.data) for output in cell.get("outputs", [])]
+        for cell in notebook.cells
+    ]
+
+
+@every_notebook
+def test_the_notebook_runs_and_shows_what_is_stored(path):
+    """A warning would be a further output. After a change, run `make notebooks`."""
+    assert kinds_of_output(executed(path)) == kinds_of_output(nbformat.read(path, as_version=4))
+
+
+@every_notebook
+def test_the_stored_outputs_can_be_read_on_a_forge(path):
     notebook = nbformat.read(path, as_version=4)
-    environment = child_environment()
-    environment.pop("MPLBACKEND", None)
-    NotebookClient(notebook, timeout=300).execute(cwd=str(tmp_path), env=environment)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    if any("plot." in cell.source for cell in notebook.cells):
-        shown = {kind for output in outputs for kind in output.get("data", {})}
-        assert {"image/png", "text/html"} <= shown
+    counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    assert counts == list(range(1, len(counts) + 1))
+    assert path.stat().st_size < 200_000
+
+    outputs = outputs_of(notebook)
+    assert all(output.get("name") == "stdout" or output.get("data") for output in outputs)
+    pictures = [output.get("data", {}).pop("image/png", None) for output in outputs]
+    assert any(pictures)
+    absolute_path = r"(?<![\w<$])/\w+/"
+    assert re.findall(f"{absolute_path}|<progress| at 0x", json.dumps(outputs)) == []
