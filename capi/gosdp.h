@@ -27,6 +27,9 @@
 extern "C" {
 #endif
 
+/* The release of the loaded library, such as "0.3.0". Do not free it. */
+const char *gosdp_version(void);
+
 /* ---- Errors and handles ---- */
 
 typedef enum {

@@ -73,10 +73,6 @@ def test_openblas_frees_nothing_at_exit_while_threads_may_use_it():
     assert re.search(r"\(FINI_ARRAYSZ\) +0 ", dynamic)
 
 
-def test_the_version_is_that_of_the_project():
-    assert f'\nversion = "{gosdp.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
-
-
 @pytest.mark.skipif(not shutil.which("go"), reason="needs Go")
 def test_the_go_program_in_the_docs(tmp_path):
     (program,) = re.findall(r"(?s)```go\n(.*?)```", (ROOT / "docs/c-and-go.md").read_text())

@@ -418,7 +418,7 @@ def test_verbosity(capsys):
     solve(linear(np.random.default_rng(0)))
     assert capsys.readouterr().out == ""
     solve(linear(np.random.default_rng(0)), verbosity=1)
-    assert "gosdp: In the solver's own terms" in capsys.readouterr().out
+    assert "scalar variables" in capsys.readouterr().out
 
 
 def test_primals_and_duals_can_be_left_out():

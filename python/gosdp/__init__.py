@@ -21,12 +21,13 @@ import typing as _typing
 from ._model.blocks import PSD, Block, Exponential, Free, Nonnegative, Power, SecondOrder
 from ._model.lowrank import LowRank
 from ._native.abi import get_include, get_library_dir
+from ._native.version import built_version as _built_version
 from ._problem import Problem, lmi, read_cbf, read_sdpa, read_sedumi, solve
 from ._result import Analysis, BlockAnalysis, BlockResult, Iteration, Matrix, Prediction, Result
 from ._result.bounds import Bounds
 from .sweep import solve_many
 
-__version__ = "0.1.0"
+__version__ = _built_version()
 
 __all__ = [
     "PSD",

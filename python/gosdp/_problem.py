@@ -59,6 +59,11 @@ class Problem(Tabulated, Versioned):
             raise TypeError(
                 f"blocks must be a list, such as [gosdp.PSD(C, A)], not {type(blocks).__name__}"
             )
+        if isinstance(maximize, list) or np.size(maximize) > 1:
+            raise TypeError(
+                "Problem takes the blocks and b, and then True or False for maximize. "
+                "For one matrix, write Problem([gosdp.PSD(C, A)], b), or gosdp.solve(C, A, b)"
+            )
         if maximize not in (True, False):
             raise TypeError(f"maximize must be True or False, not {maximize!r}")
         blocks, b = list(blocks), real_vector(b, "b")
@@ -159,7 +164,7 @@ class Problem(Tabulated, Versioned):
         if quick and callback is None and not verbose and progress is None:
             progress = False  # the solve ends long before a line would appear
         line = Progress.wanted(progress, verbose, tol, time_limit)
-        monitor = Monitor(line, Log(self._description()) if verbose else None, callback)
+        monitor = Monitor(line, self._log() if verbose else None, callback)
         listener = monitor.listener
         with line or nullcontext():
             answer = run(
@@ -203,6 +208,9 @@ class Problem(Tabulated, Versioned):
 
     def _description(self) -> str:
         return summary.description(self.blocks, len(self.b), self.maximize, self._data.senses)
+
+    def _log(self) -> Log:
+        return Log(self._description())
 
     def __repr__(self) -> str:
         return f"<gosdp.Problem: {self._description()}>"

@@ -77,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="gosdp",
         description="Solve large sparse semidefinite programs from SDPA, CBF and SeDuMi files.",
-        epilog="'gosdp solve --help' lists the options and exit codes.",
+        epilog="Start with 'gosdp solve FILE'. 'gosdp solve --help' lists its options.",
     )
     parser.add_argument("--version", action="version", version=f"gosdp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -169,9 +169,7 @@ class GoSDP(ConicSolver):
         result = answer.result
         status = _STATUSES.get(answer.status)
         if status is None:
-            error = cp.SolverError(
-                f"Solver '{self.name()}' failed: {result.message} {answer.terms}"
-            )
+            error = cp.SolverError(f"Solver '{self.name()}' failed: {result.message}")
             error.result = result
             raise error
         statistics = {

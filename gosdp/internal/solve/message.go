@@ -11,6 +11,14 @@ import (
 
 // This file has the sentences of a result's message. The optional ones begin with a space.
 
+// counted writes a number with its noun, in the singular or the plural.
+func counted[T int | float64](number T, noun string) string {
+	if number == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%v %ss", number, noun)
+}
+
 // optimality is the first sentence for an optimal answer.
 func (d *driver) optimality(a *answer) string {
 	largest := a.report.LargestError()

@@ -84,13 +84,13 @@ func (d *driver) status(a *answer) (Status, string) {
 	case a.report.Accepted() && !(a.isRoughZero(d.Tol) && d.cutShort()):
 		return Optimal, d.optimality(a) + d.caveats(a)
 	case d.halt == IterationLimit:
-		return IterationLimit, fmt.Sprintf("The limit of %d iterations was reached. %s%s", d.MaxIterations, d.shortfall(a), raiseIt)
+		return IterationLimit, fmt.Sprintf("The limit of %s was reached. %s%s", counted(d.MaxIterations, "iteration"), d.shortfall(a), raiseIt)
 	case d.halt == Stopped:
 		return Stopped, "The callback stopped the solve. " + d.shortfall(a)
 	case d.Interrupted():
 		return Stopped, "The solve was interrupted. " + d.shortfall(a)
 	case d.team.Stopped():
-		return TimeLimit, fmt.Sprintf("The limit of %g seconds was reached. %s%s", d.TimeLimit, d.shortfall(a), raiseIt)
+		return TimeLimit, fmt.Sprintf("The limit of %s was reached. %s%s", counted(d.TimeLimit, "second"), d.shortfall(a), raiseIt)
 	case a.within(nearTolerance, d.Tol):
 		return NearOptimal, fmt.Sprintf("%s before the errors were within %g. %s %s", ending(a), d.Tol, d.shortfall(a), d.advice(a))
 	}

@@ -18,6 +18,7 @@ from .noise import Origins, has_tiny_units, without_noisy_rows
 from .program import ConeRows, Pattern, Program, Vector, with_empty_rows
 from .sides import side_of
 from .squares import FactorCache, with_products_as_matrices, with_quadratic_objective
+from .wording import LoggedProblem, Side, concluded, heading_of, reworded
 
 UNDECIDED = "undecided"
 
@@ -27,6 +28,7 @@ _CONCLUSIONS = {
     UNDECIDED: "The model is infeasible or unbounded: it has an improving ray, but a search "
     "for a feasible point was inconclusive. Raise the limits, if any are set.",
 }
+_FEASIBILITY_HEADING = "checking whether the model is feasible, by solving it without its objective"
 
 
 class Answer(NamedTuple):
@@ -34,12 +36,10 @@ class Answer(NamedTuple):
 
     The status is that of the result, except that a certificate gives INFEASIBLE or UNBOUNDED. It is
     UNDECIDED if an improving ray was found, but it is not known whether the program is feasible.
-    `terms` is a sentence that tells the user what X and y of the result are in the model.
     """
 
     status: str
     result: Result
-    terms: str
     iterations: int
     value: float
     x: Vector
@@ -102,7 +102,7 @@ class Series:
         problem = side.problem()
         shape = len(problem.b), tuple((block._cone, block.size) for block in problem.blocks)
         start = self._start if warm and shape == self._shape else None
-        result = _solve(problem, {"start": start, **options}, side.terms, side.terms)
+        result = _solve(problem, {"start": start, **options}, side, lambda: heading_of(program))
         status, iterations = side.statuses.get(result.status, result.status), result.iterations
         is_ray = result.status in side.statuses
         if not is_ray and status != "numerical_error":
@@ -113,34 +113,37 @@ class Series:
             status, limits = UNDECIDED, _remaining_limits(options, result)
             if limits is not None:
                 other = side_of(_without_objective(program))
-                heading = "Checking whether the model is feasible."
-                check = _solve(other.problem(), limits, heading, other.terms)
+                check = _solve(other.problem(), limits, other, lambda: _FEASIBILITY_HEADING)
                 iterations += check.iterations
                 if check.status == "optimal":
                     status = UNBOUNDED
                 elif other.statuses.get(check.status) == INFEASIBLE:
                     status, result, side = INFEASIBLE, check, other
         if conclusion := _CONCLUSIONS.get(status):
-            result.message = f"{conclusion} {side.terms} {result.message}"
+            result.message = concluded(conclusion, result, side)
             if options.get("verbose"):
                 print(f"gosdp: {conclusion}", flush=True)
 
         point = side.read(result)
         self.matrices = point.matrices
         x, duals = undo(point.x, point.duals, is_ray)
-        return Answer(status, result, side.terms, iterations, point.value, x, duals)
+        return Answer(status, result, iterations, point.value, x, duals)
 
 
-def _solve(problem: Problem, options: dict[str, Any], heading: str, terms: str) -> Result:
+def _solve(
+    problem: Problem, options: dict[str, Any], side: Side, heading: Callable[[], str]
+) -> Result:
     if options.get("verbose"):
-        print(f"gosdp: {heading}")
+        problem = LoggedProblem(problem, side, heading())
     try:
-        return problem.solve(**options)
+        result = problem.solve(**options)
     except ValueError as error:
         # The core's refusal may name a constraint or a block. A callback's error is the user's own.
         if options.get("callback") is None:
-            error.args = (f"{str(error).removesuffix('.')}. {terms}",)
+            error.args = (reworded(str(error), side),)
         raise
+    result.message = reworded(result.message, side)
+    return result
 
 
 def _remaining_limits(options: dict[str, Any], result: Result) -> dict[str, Any] | None:

@@ -43,6 +43,8 @@ _COUNTERPARTS = {
 def reject_unknown(names: Iterable[str]) -> None:
     """Raise TypeError for an option that a solve does not have, and suggest the nearest one."""
     for name in names:
+        if name in ("maximise", "minimize", "minimise"):
+            raise TypeError(f"gosdp has no option {name!r}; a problem takes maximize=True or False")
         if name not in OPTIONS:
             ours = [ours for ours, words in _COUNTERPARTS.items() if re.search(words, name, re.I)]
             ours += difflib.get_close_matches(name, OPTIONS, 1)

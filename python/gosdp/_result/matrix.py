@@ -43,6 +43,10 @@ class Matrix(LazyArray, Factorable, Versioned):
     def __repr__(self) -> str:
         return printable(f"<gosdp.Matrix: {len(self)}×{len(self)}, {self.dtype}>")
 
+    def __str__(self) -> str:
+        """With the entries, if they are few."""
+        return f"{self!r}\n{self.toarray()}" if len(self) <= _CORNER else repr(self)
+
     def _repr_html_(self) -> str:
         """The leading corner, for a notebook."""
         n, shown = len(self), min(len(self), _CORNER)
