@@ -93,7 +93,7 @@ func (s *embedding) predict() bool {
 	s.closeGap(residual)
 	s.blocks.predict(s.team)
 	s.predicted = equalSteps(min(s.maxSteps(1, predictorAccuracy).Shorter(), s.scalarStep()))
-	return true
+	return s.finishAlongPredictor()
 }
 
 // correct uses that a step α along the predictor would leave 1 - α of μ.

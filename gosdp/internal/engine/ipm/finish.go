@@ -19,13 +19,13 @@ import (
 // offers none, so that its answer is strictly inside the cones.
 
 // mayFinish reports whether the run is within reach of the tolerance.
-func (s *pathFollowing) mayFinish() bool {
+func (s *newton) mayFinish() bool {
 	worst, tol := s.now.worst(), s.goal.Tol
 	return s.aim.offer != nil && !s.atStart && s.curvature.cones == nil && tol < worst && worst < finishReach*tol
 }
 
 // inTrouble reports whether ordinary steps may no longer get there.
-func (s *pathFollowing) inTrouble() bool {
+func (s *newton) inTrouble() bool {
 	return s.metRounding || s.now.steps().Shorter() < troubledStep
 }
 
@@ -67,14 +67,28 @@ func (s *pathFollowing) finishAlongCorrector(usual cone.Steps) (goOn bool) {
 	return !found || s.offerFinish(steps)
 }
 
+// finishAlongPredictor is the embedding's way to finish. A step α along its predictor
+// leaves 1 - α of the residuals and of the gap alike. It reports whether the run goes on.
+func (s *embedding) finishAlongPredictor() (goOn bool) {
+	if s.alongRay || !s.mayFinish() || !s.inTrouble() {
+		return true
+	}
+	step := 1 - finishAim*s.goal.Tol/s.now.worst()
+	return step >= s.scalarStep() || s.offerFinish(equalSteps(step))
+}
+
 // offerFinish offers the point that some steps lead to, and returns to the iterate. It reports whether the run goes on.
-func (s *pathFollowing) offerFinish(steps cone.Steps) (goOn bool) {
+func (s *newton) offerFinish(steps cone.Steps) (goOn bool) {
 	t, b := s.team, s.blocks
 	iterate, reached, y := make([]float64, b.whole.size()), make([]float64, b.saved.size()), slices.Clone(s.y)
 	b.record(b.whole, iterate, s.X)
 	s.move(steps.Primal, 0)
-	b.record(b.saved, reached, s.X)
 	dense.Axpy(steps.Dual, s.dy[:len(y)], y)
+	if tau := 1 + steps.Dual*s.dTau; tau != 1 {
+		b.blend(t, s.X, 1/tau, 0, nil)
+		dense.Scale(1/tau, y)
+	}
+	b.record(b.saved, reached, s.X)
 	if t.Stopped() || s.aim.offer(&model.Solution{X: b.primal(b.saved, reached), Y: y}) {
 		return false
 	}
