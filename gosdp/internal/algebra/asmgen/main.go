@@ -1,5 +1,5 @@
-// Command asmgen writes the amd64 kernels of the packages dense and tall, and their Go declarations. Run it by go
-// generate in either package. Each kernel is described once, by a method of writer, and emitted for both AVX2 and
+// Command asmgen writes the amd64 kernels of the packages dense, tall and wide, and their Go declarations. Run it by
+// go generate in any of them. Each kernel is described once, by a method of writer, and emitted for both AVX2 and
 // AVX-512 where both have the instructions. The Go function that calls it defines what it computes.
 //
 // The output is Go's assembly language, in which the destination is the last operand. Sizes and strides arrive in
@@ -47,7 +47,7 @@ func main() {
 func generate() map[string]string {
 	const flags = "#include \"textflag.h\"\n"
 	files := map[string]string{}
-	for name, emit := range map[string]func(*output){"dense": denseKernels, "tall": tallKernels} {
+	for name, emit := range map[string]func(*output){"dense": denseKernels, "tall": tallKernels, "wide": wideKernels} {
 		var o output
 		emit(&o)
 		files["../"+name+"/simd_amd64.s"] = header + flags + o.asm.String()
