@@ -236,6 +236,7 @@ typedef struct {
      * factor, so that Lanczos's method estimated its least eigenvalue, or if the solve was stopped
      * before the test. */
     int64_t proved;
+    int64_t precise; /* 1 if the status and the errors are about the point of gosdp_result_precise */
 } gosdp_summary;
 
 gosdp_code gosdp_result_summary(gosdp_handle result, gosdp_summary *summary, gosdp_error *error);
@@ -250,6 +251,12 @@ gosdp_code gosdp_result_vectors(gosdp_handle result, double *x, int64_t length,
 /* X of a PSD or Hermitian block. The matrix has a handle of its own, and outlives the result. */
 gosdp_code gosdp_result_matrix(gosdp_handle result, int64_t block, gosdp_handle *matrix,
                                gosdp_error *error);
+
+/* The point with all its digits, where the summary has `precise`, as for a tol below 1e-12. Each
+ * number is the exact sum of four doubles of falling size. Array 0 of the buffer holds the primal
+ * and the dual objective, and array 1 holds y. Arrays 2k + 2 and 2k + 3 hold X and S of block k: a
+ * vector, or a whole matrix by rows, where a complex entry is two numbers, the real part first. */
+gosdp_code gosdp_result_precise(gosdp_handle result, gosdp_handle *buffer, gosdp_error *error);
 
 /* Computes S = tau C - sum y_p A_p in one block, or with `maximize` its negative. y has an entry
  * for each constraint. For the y of a result, pass tau = 1, or 0 if the result is a certificate of

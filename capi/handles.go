@@ -90,7 +90,10 @@ func footprint(object any) (bytes int) {
 		if o.State != nil {
 			bytes += int(o.State.Bytes())
 		}
-		for _, block := range o.Blocks {
+		for k, block := range o.Blocks {
+			if o.Precise != nil {
+				bytes += 2 * len(bytesOf(o.Precise.Blocks[k].X))
+			}
 			bytes += 8 * len(block.Vector)
 			if block.Matrix != nil {
 				bytes += footprint(block.Matrix)

@@ -37,6 +37,9 @@ func newResult(found *gosdp.Result) *result {
 	if found.Proved {
 		r.summary.proved = 1
 	}
+	if found.Precise != nil {
+		r.summary.precise = 1
+	}
 	names, seconds := make([]string, len(found.Timings)), make([]float64, len(found.Timings))
 	for k, timing := range found.Timings {
 		names[k], seconds[k] = timing.Phase, timing.Seconds

@@ -87,7 +87,7 @@ func (o Options) withDefaults() (Options, error) {
 
 // newCall validates the input and converts it. Unless it fails, the caller must close the call.
 func newCall(p *Problem, options Options) (*call, error) {
-	began := time.Now()
+	began, limitIsDefault := time.Now(), options.MaxIterations == 0
 	options, err := options.withDefaults()
 	if err != nil {
 		return nil, err
@@ -116,7 +116,7 @@ func newCall(p *Problem, options Options) (*call, error) {
 		Method: engine.Method(options.Method), Tol: options.Tol, Noise: max(options.Noise, 0),
 		MaxIterations: options.MaxIterations, Threads: options.Threads, TimeLimit: options.TimeLimit, Began: began,
 		Owners: c.owners, HasSlacks: p.inequalities() > 0, Fits: c.budget.fits, Copied: copied,
-		Stop: new(atomic.Bool), Interrupted: options.Interrupt.requested,
+		Stop: new(atomic.Bool), Interrupted: options.Interrupt.requested, LimitIsDefault: limitIsDefault,
 	}
 	if isTiny(c.problem) {
 		c.settings.Threads = 1
@@ -143,10 +143,11 @@ func (c *call) close() {
 func (c *call) publicError(err error) error {
 	var tooLarge *solve.TooLarge
 	var inapplicable *solve.Inapplicable
+	var outOfReach *solve.OutOfReach
 	switch {
 	case errors.As(err, &tooLarge):
 		return &MemoryError{wholeBytes(tooLarge.Bytes), c.budget.limit, tooLarge.Task, Method(tooLarge.Alternative)}
-	case errors.As(err, &inapplicable):
+	case errors.As(err, &inapplicable), errors.As(err, &outOfReach):
 		return &InputError{err.Error()}
 	}
 	return err

@@ -32,7 +32,8 @@ type Options struct {
 	// Method defaults to Auto. A named method is the one that runs; if it does
 	// not apply to the problem, Solve returns an *InputError that says why.
 	Method Method
-	// Tol bounds all six DIMACS errors, measured on the caller's data. Default 1e-7.
+	// Tol bounds all six DIMACS errors, measured on the caller's data. Default 1e-7. Below 1e-12 the solve
+	// goes on in higher precision where it can, down to 1e-50: see docs/precision.md and Result.Precise.
 	Tol float64
 	// MaxIterations defaults to 200.
 	MaxIterations int

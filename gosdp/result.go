@@ -88,6 +88,9 @@ type Result struct {
 	// large to factor, so that Lanczos's method estimated its least eigenvalue, or if the solve was stopped
 	// before the test.
 	Proved bool
+	// Precise is the point with all its digits, if it has more than float64, as for a Tol below 1e-12. The
+	// status and Errors are then about it. Otherwise it is nil.
+	Precise *Precise
 }
 
 // InputError reports a problem or an option that is not valid.

@@ -51,6 +51,7 @@ func (c *call) result(o *solve.Outcome) *Result {
 		Status: Status(o.Status), Message: o.Message, Method: Method(o.Method), Backend: Backend(),
 		PrimalObjective: c.sign * o.Primal, DualObjective: c.sign * o.Dual,
 		Errors: slices.Clone(o.Errors[:]), Proved: o.Proved, State: &State{o.State},
+		Precise:    c.precise(o.Solved, o.Solution.Precise),
 		Iterations: len(o.History), History: make([]Iteration, len(o.History)),
 	}
 	for k, record := range o.History {

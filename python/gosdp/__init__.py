@@ -24,6 +24,7 @@ from ._native.abi import get_include, get_library_dir
 from ._problem import Problem, lmi, read_cbf, read_sdpa, read_sedumi, solve
 from ._result import Analysis, BlockAnalysis, BlockResult, Iteration, Matrix, Prediction, Result
 from ._result.bounds import Bounds
+from ._result.precise import Precise, PreciseBlock
 from .sweep import solve_many
 
 __version__ = "0.1.0"
@@ -42,6 +43,8 @@ __all__ = [
     "Matrix",
     "Nonnegative",
     "Power",
+    "Precise",
+    "PreciseBlock",
     "Prediction",
     "Problem",
     "Result",

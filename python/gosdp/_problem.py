@@ -118,8 +118,9 @@ class Problem(Tabulated, Versioned):
         Args:
             method: "auto" chooses by predicted cost. "dense", "conversion", "completion",
                 "lowrank" or "projection" runs that method. `analyze` lists those that apply.
-            tol: the bound on the six relative errors in `Result.errors`.
-            max_iterations: 200 by default.
+            tol: the bound on the six relative errors in `Result.errors`. Below 1e-12, and down to
+                1e-50, the solve goes on in higher precision, and `Result.precise` has the digits.
+            max_iterations: by default 200, and more in higher precision.
             time_limit: in seconds. By default there is none.
             memory_limit: in bytes. By default, what the machine, container or Dask worker has free.
             threads: by default, as many as the cores that the process may use.

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__
-from ._formats import detect, solution
+from ._formats import detect, digits, solution
 from ._model.blocks import PSD
 from ._native.options import CORE_OPTIONS, DEFAULT_NOISE, DEFAULT_TOL, METHODS, check_options
 from ._problem import Problem, problem_of
@@ -103,7 +103,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     option("--method", choices=METHODS, help="default: auto, which chooses by predicted cost")
     option(
-        "--tol", type=float, help=f"the bound on the six DIMACS errors (default: {DEFAULT_TOL:g})"
+        "--tol",
+        type=float,
+        help=f"the bound on the six DIMACS errors (default: {DEFAULT_TOL:g}); "
+        "below 1e-12 the solve goes on in higher precision, and writes all the digits",
     )
     option(
         "--noise",
@@ -196,6 +199,7 @@ def _solve(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
         names = "status message primal_objective dual_objective iterations method backend seconds"
         names += " timings factorizations refinements proved"
         fields = {name: getattr(result, name) for name in names.split()}
+        fields |= {"precise": digits.json_fields(result.precise)}
         fields |= {"bounds": bounds._state()} if bounds else {}
         _print_json(fields | {"errors": result.errors.tolist()})
     elif not arguments.verbose:  # the log has printed these already

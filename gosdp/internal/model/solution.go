@@ -1,6 +1,9 @@
 package model
 
-import "gosdp/gosdp/internal/model/psd"
+import (
+	"gosdp/gosdp/internal/algebra/wide"
+	"gosdp/gosdp/internal/model/psd"
+)
 
 // Claim is what a Solution says about its problem.
 type Claim int
@@ -36,4 +39,13 @@ type Solution struct {
 	Claim Claim
 	X     []Primal
 	Y     []float64
+	// Precise is nil, or the point that X and Y were rounded from. Only package scale maps it: a
+	// run that keeps these digits is made on the caller's data, without any other rewrite.
+	Precise *Precise
+}
+
+// Precise is a point with more digits than a float64 has. The X of a vector block is a matrix of one row, and so is Y.
+type Precise struct {
+	X []wide.Matrix
+	Y wide.Matrix
 }

@@ -41,6 +41,7 @@ func (a *answer) beats(b *answer, tol float64) bool {
 
 // keep takes an answer if it is the best so far. A refused ray is no result, but the message may mention the best one.
 func (d *driver) keep(a *answer) {
+	d.checkGrowth(a)
 	d.checkWeakDuality(&a.report)
 	switch {
 	case a.report.Ray && !a.report.Accepted():

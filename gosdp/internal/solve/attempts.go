@@ -18,6 +18,8 @@ type attempt struct {
 	plan func(d *driver, planned *plan.Candidate) *plan.Candidate
 	// final says that if this attempt ends near an optimum, those after it would get no nearer.
 	final bool
+	// onLadder is the most iterations of a run in higher precision, and zero for any other.
+	onLadder int
 }
 
 // attempts are made in this order, until one gives an answer that may be claimed.
@@ -29,7 +31,8 @@ var attempts = append([]attempt{
 	{note: "without facial reduction or the separation of nearly parallel constraints", plan: unreduced},
 	{note: "in an embedding without those", plan: unreducedAndEmbedded},
 	byMethod(plan.MostAccurate),
-	{note: "in double-double arithmetic", plan: inDoubleDouble, final: true},
+	{note: "from its best point in higher precision", plan: onwardsOnLadder, onLadder: leastIterations},
+	{note: "in double-double arithmetic or higher", plan: afreshOnLadder, onLadder: mostOnLadder, final: true},
 }, slices.Concat(byOtherMethods(true), byOtherMethods(false))...)
 
 // attemptAfter goes through the attempts.
@@ -40,8 +43,11 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 	first := d.frame
 	var made []string
 	for _, a := range attempts {
-		if d.doneWithFrame() || len(d.history)+leastIterations >= d.MaxIterations {
+		if d.doneWithFrame() || d.leavesItToLadder() {
 			break
+		}
+		if len(d.history)+leastIterations >= d.MaxIterations && !(a.onLadder > 0 && d.LimitIsDefault) {
+			continue
 		}
 		d.frame = first
 		c := a.plan(d, planned)
@@ -49,11 +55,7 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 			continue
 		}
 		made = append(made, a.note)
-		w := d.newWatch(c)
-		// An attempt stays below the caller's limit, so that the status tells why the solve really failed.
-		w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
-		w.seconds = max(firstOrderShare*planned.Seconds, almostSeconds)
-		w.run(false)
+		d.runAttempt(a, c, planned)
 		if a.final && d.errorsWithin(nearTolerance) {
 			break
 		}
@@ -61,6 +63,23 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 	if len(made) > 0 {
 		d.notes += " The solve was tried again " + strings.Join(made, ", then ") + "."
 	}
+}
+
+// runAttempt stays below the caller's limit, so that the status tells why the solve really failed.
+func (d *driver) runAttempt(a attempt, c, planned *plan.Candidate) {
+	if a.onLadder > 0 {
+		d.runOnLadder(c, d.withinLimit(a.onLadder))
+		return
+	}
+	w := d.newWatch(c)
+	w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
+	w.seconds = max(firstOrderShare*planned.Seconds, almostSeconds)
+	w.run(false)
+}
+
+// leavesItToLadder reports whether a solve that will go on in higher precision has tried enough in doubles.
+func (d *driver) leavesItToLadder() bool {
+	return d.beforeLadder && (d.errorsWithin(nearTolerance) || len(d.history) > mostIterations)
 }
 
 func (d *driver) secondsForAttempt(planned *plan.Candidate) float64 {
@@ -142,24 +161,6 @@ func unreducedAndEmbedded(d *driver, planned *plan.Candidate) *plan.Candidate {
 		return c.Embedded()
 	}
 	return nil
-}
-
-// inDoubleDouble is the dense method with twice the digits, which needs no facial reduction.
-func inDoubleDouble(d *driver, planned *plan.Candidate) *plan.Candidate {
-	if d.Method != engine.Auto && d.Method != plan.MostAccurate {
-		return nil
-	}
-	seconds := float64(rescueSeconds)
-	if d.errorsWithin(nearTolerance) {
-		seconds = polishSeconds
-	}
-	if planned.Form.Reduced {
-		d.planner.KeepFaces()
-		if c := d.replanned(planned.Method); c != nil {
-			planned = c
-		}
-	}
-	return planned.InDoubleDouble(seconds)
 }
 
 // byMethod is the attempt with another method. A method that the caller named is never replaced.

@@ -135,7 +135,7 @@ func (f *frame) objectiveExponent() int {
 func (f *frame) toCaller(t *par.Team, inFrame *model.Solution) *model.Solution {
 	s, p := *inFrame, f.framed
 	switch {
-	case s.Claim != model.Point, p.HasCurvedCost():
+	case s.Claim != model.Point, p.HasCurvedCost(), s.Precise != nil:
 	case p.LargestCost() == 0:
 		s.Y = make([]float64, len(p.B))
 	case dense.MaxAbs(p.B) == 0:

@@ -22,7 +22,9 @@ type Settings struct {
 	Method        engine.Method
 	Tol           float64
 	MaxIterations int
-	Threads       int
+	// LimitIsDefault says that the caller has not set MaxIterations.
+	LimitIsDefault bool
+	Threads        int
 	// Noise is the relative size below which data count as rounding noise. Zero takes them literally.
 	Noise float64
 	// TimeLimit is in seconds from Began, and may be infinite.
@@ -94,6 +96,10 @@ type job struct {
 	pattern uint64 // the fingerprint of its sparsity pattern
 	team    *par.Team
 	timer   *time.Timer
+	// beforeLadder says that the answer is only to be the start of a run in higher precision.
+	beforeLadder bool
+	// uncounted is the iterations in higher precision, by which a default MaxIterations has been raised.
+	uncounted int
 	// extendedStart is the result of startPoint, once that has been called.
 	extendedStart *model.Solution
 	// fitsAlone is the caller's own Fits. newPlanner replaces j.Fits by one that counts what the solve holds.

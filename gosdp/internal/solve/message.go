@@ -92,6 +92,9 @@ func (d *driver) advice(a *answer) string {
 	}
 	advice := "This is typical where the problem or its dual has no strictly feasible point, or the optimum is not attained. " +
 		"It may help to state implied equalities as equalities, to bound the variables, or to pass a larger tol."
+	if a.solution.Precise != nil {
+		advice += " At this tol the rounding of the data counts too, so leave out constraints that are redundant only up to rounding."
+	}
 	if a.method != plan.MostAccurate && d.Method != engine.Auto {
 		advice += fmt.Sprintf(" Method %q or %q may get further.", engine.Auto, plan.MostAccurate)
 	}

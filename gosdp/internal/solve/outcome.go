@@ -32,6 +32,8 @@ type Outcome struct {
 	Message string
 	// Solution has a nil X or Y where there is none. A ray is not yet scaled.
 	Solution *model.Solution
+	// Solved is the problem that the verdict was on: the given one, less any noise.
+	Solved *model.Problem
 	// Primal and Dual are C•X and b'y.
 	Primal, Dual float64
 	// Errors are the DIMACS measures.
@@ -65,7 +67,7 @@ func (d *driver) outcome() *Outcome {
 	status, message := d.status(a)
 	message += d.notes + d.noise.Message(d.blockNames(d.problem))
 	return &Outcome{
-		Status: status, Message: message, Solution: a.solution,
+		Status: status, Message: message, Solution: a.solution, Solved: d.problem,
 		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
 		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[verdict.DualCone]),
 		Method: a.method, History: d.history, Timings: d.timings, Bytes: d.bytes,
@@ -84,7 +86,7 @@ func (d *driver) status(a *answer) (Status, string) {
 	case a.report.Accepted() && !(a.isRoughZero(d.Tol) && d.cutShort()):
 		return Optimal, d.optimality(a) + d.caveats(a)
 	case d.halt == IterationLimit:
-		return IterationLimit, fmt.Sprintf("The limit of %d iterations was reached. %s%s", d.MaxIterations, d.shortfall(a), raiseIt)
+		return IterationLimit, fmt.Sprintf("The limit of %d iterations was reached. %s%s", d.MaxIterations-d.uncounted, d.shortfall(a), raiseIt)
 	case d.halt == Stopped:
 		return Stopped, "The callback stopped the solve. " + d.shortfall(a)
 	case d.Interrupted():

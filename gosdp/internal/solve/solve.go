@@ -15,7 +15,7 @@ import (
 	"gosdp/gosdp/internal/rewrite/noise"
 )
 
-// Solve solves a minimisation. The error is a *TooLarge or an *Inapplicable; a
+// Solve solves a minimisation. The error is a *TooLarge, an *Inapplicable or an *OutOfReach; a
 // solve that falls short is no error, and its Outcome says why.
 //
 // Which small numbers are rounding noise is a guess, and a claim of infeasibility must not rest
@@ -52,7 +52,7 @@ func solveOnce(p *model.Problem, settings Settings) (*Outcome, error) {
 		return nil, err
 	}
 	defer d.close()
-	if err := d.solve(); err != nil {
+	if err := d.solveToTolerance(); err != nil {
 		return nil, err
 	}
 	return d.outcome(), nil

@@ -91,7 +91,7 @@ func TestAttemptsStopAtTheFirstAnswer(t *testing.T) {
 func TestAttemptsKeepBelowTheIterationLimit(t *testing.T) {
 	p, optimum := cycle(9)
 	for _, limit := range []int{45, 60, 200} {
-		s := settings(engine.Auto)
+		s := settings(plan.ByCliques) // which keeps to doubles
 		s.Tol, s.MaxIterations = 1e-30, limit
 		outcome, err := Solve(p, s)
 		if err != nil {

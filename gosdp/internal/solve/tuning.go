@@ -17,15 +17,43 @@ const (
 	// An answer whose errors are within almostFactor·tol is nearly as useful as an optimal
 	// one, so an attempt to improve it may take only almostSeconds.
 	almostFactor, almostSeconds = 5, 1
-	// Double-double arithmetic is far slower than double. It may take polishSeconds to
-	// improve on a near-optimal answer, and rescueSeconds where there is none.
-	polishSeconds, rescueSeconds = 3, 15
+	// A run in higher precision that nobody asked for may take polishSeconds to improve on a
+	// near-optimal answer, and rescueSeconds where there is none. Its problems converge slowly, so it gets mostOnLadder iterations.
+	polishSeconds, rescueSeconds, mostOnLadder = 20, 60, 100
+	// An answer that doubles cannot hold is sought once some iterate has come within closeFactor·tol. Rounded to
+	// doubles, it must stay within that too, and within roundingLoss times the errors of the best answer before it.
+	closeFactor, roundingLoss = 100, 3
 	// The length of a first-order run cannot be predicted. As an attempt it gets this
 	// multiple of the planned run's time, or almostSeconds if that is more. Any other run within that time counts as quick.
 	firstOrderShare = 5
 	// The search for an exact zero solves two more problems. It is made unasked only
 	// where the planned run took less than this, so that nobody notices the time.
 	quickSeconds = 0.05
+)
+
+// Tolerances beyond float64: see precise.go.
+const (
+	// Below leastOrdinaryTol, rounding X and y to float64 often loses more than tol allows, so the answer keeps more digits.
+	leastOrdinaryTol = 1e-12
+	// Doubles sometimes reach leastTolInDoubles, and are then far quicker than the ladder. For a lower tol they aim only at handOverTol.
+	leastTolInDoubles, handOverTol = 1e-14, 1e-7
+	// A tol of leastCasualTol or more is often written to mean "as well as you can". Such a solve is
+	// never refused, and takes only polishSeconds in higher precision, unless a time limit allows more.
+	leastCasualTol = 1e-20
+	// A lower tol is refused without a time limit if the ladder would take more than longestUnasked seconds.
+	longestUnasked = 3600
+	// Without an interior, a run may gain only a digit in ten iterations. It gets mostForDigits, unless the caller has set a limit.
+	mostForDigits = 1000
+	// A run that has divided the error by fairGain before it stalled had a good start, so no cold run follows.
+	fairGain = 1e4
+	// With a duality gap, the violation of one side times its size stays near one. mostViolationBySize is safely below that.
+	mostViolationBySize = 1e-4
+	// leastTol leaves the highest precision a dozen digits to lose to the condition of the problem.
+	leastTol = 1e-50
+	// The ladder starts no nearer to the optimum than leastStartError, since the digits of doubles end soon after.
+	leastStartError = 1e-11
+	// roundingNoise is the largest threshold of noise that can be meant for rounding alone. It is the default.
+	roundingNoise = 1e-14
 )
 
 // How the watch treats the points that a run offers.

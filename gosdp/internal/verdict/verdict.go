@@ -78,11 +78,13 @@ func (c *Checker) check(t *par.Team, s *model.Solution, extent extent) (r Report
 	if c.preparing != nil {
 		c.preparing.Join()
 	}
-	switch s.Claim {
-	case model.PrimalInfeasible:
+	switch {
+	case s.Claim == model.PrimalInfeasible:
 		r = c.checkDualRay(t, s.Y)
-	case model.DualInfeasible:
+	case s.Claim == model.DualInfeasible:
 		r = c.checkPrimalRay(t, s.X)
+	case s.Precise != nil:
+		r = c.checkPrecisePoint(t, s)
 	default:
 		r = c.checkPoint(t, s, extent)
 	}

@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._result import Matrix, Result
+from .digits import write_precise
 from .files import writing_path
 
 _LINES_AT_ONCE = 1 << 16
@@ -22,15 +23,22 @@ def write(path: Path, result: Result, partial: bool) -> None:
     """With `partial`, write only the entries of X that the solver held."""
     with writing_path(path, compress=path.suffix == ".gz") as file:
         out = io.TextIOWrapper(file, encoding="ascii")
-        print(*result.y.tolist(), file=out)
-        for k, block in enumerate(result.blocks, 1):
-            _write_triangle(out, f"1 {k}", block.S)
-        for k, block in enumerate(result.blocks, 1):
-            X = block.X
-            if isinstance(X, Matrix):
-                X = X.tosparse() if partial else X.toarray()
-            _write_triangle(out, f"2 {k}", X)
+        if result.precise:
+            write_precise(out, result.precise)
+        else:
+            _write_floats(out, result, partial)
         out.detach()  # flushes, and leaves the file open for `writing_path` to finish
+
+
+def _write_floats(out: IO[str], result: Result, partial: bool) -> None:
+    print(*result.y.tolist(), file=out)
+    for k, block in enumerate(result.blocks, 1):
+        _write_triangle(out, f"1 {k}", block.S)
+    for k, block in enumerate(result.blocks, 1):
+        X = block.X
+        if isinstance(X, Matrix):
+            X = X.tosparse() if partial else X.toarray()
+        _write_triangle(out, f"2 {k}", X)
 
 
 def _both_parts(number: Any) -> str:

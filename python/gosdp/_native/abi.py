@@ -120,6 +120,7 @@ class CSummary(_Sized):
         ("factorizations", c_int64),
         ("refinements", c_int64),
         ("proved", c_int64),
+        ("precise", c_int64),
     ]
 
 
@@ -168,6 +169,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gosdp_result_history": (c_uint64, *_ARRAY),
     "gosdp_result_vectors": (c_uint64, *_ARRAY),
     "gosdp_result_matrix": (c_uint64, c_int64, _NEW),
+    "gosdp_result_precise": (c_uint64, _NEW),
     "gosdp_result_state": (c_uint64, _NEW),
     "gosdp_start_new": (*_ARRAY, *_ARRAY, *_ARRAY, _NEW),
     "gosdp_certify": (_PROBLEM, c_uint64, _OPTIONS, POINTER(CBounds)),

@@ -37,6 +37,7 @@ class Answer(NamedTuple):
     history: NDArray[np.void]
     vectors: NDArray[np.float64]
     matrices: MatrixStore
+    precise: list[NDArray[np.float64]]  # the arrays of gosdp_result_precise, or none
 
 
 def solve(
@@ -77,7 +78,11 @@ def _collect(result: abi.Handle, data: ProblemData) -> Answer:
     count = summary.history_count
     history = abi.fetch("gosdp_result_history", result, length=count, dtype=abi.ITERATION)
     vectors = abi.fetch("gosdp_result_vectors", result, length=summary.vector_length)
-    return Answer(fields, history, vectors, MatrixStore.of_result(result, data.cones))
+    precise = []
+    if summary.precise:
+        buffer = abi.create("gosdp_result_precise", result)
+        precise = abi.unpack(buffer, *[np.float64] * (2 + 2 * len(data.blocks)))
+    return Answer(fields, history, vectors, MatrixStore.of_result(result, data.cones), precise)
 
 
 def _contents(buffer: abi.Handle) -> bytes:

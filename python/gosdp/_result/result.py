@@ -17,6 +17,7 @@ from .._native.store import NO_STATE, Saved
 from .._native.tasks import FIGURES, TEXTS, Answer
 from .bounds import Bounds, prove, stored_answer
 from .matrix import Matrix, both_triangles
+from .precise import Precise, with_digits
 
 _ERROR_NAMES = ("primal", "X cone", "dual", "S cone", "gap", "X•S")
 
@@ -107,6 +108,8 @@ class Result(Tabulated, Versioned):
         proved: whether a factorisation tested that X and S are in their cones. It is False if an S
             was too large to factor, so that Lanczos's method estimated its least eigenvalue, or if
             the solve was stopped before the test.
+        precise: the point in `Decimal`, as a `Precise`, if the answer has more digits than floats,
+            as for a `tol` below 1e-12. `status` and `errors` are then about it. Otherwise None.
         iterations, seconds: the work of the whole solve.
         method: the method that found the answer, such as "dense".
         backend: the library of dense linear algebra that ran.
@@ -122,6 +125,7 @@ class Result(Tabulated, Versioned):
     y: NDArray[np.float64]
     errors: NDArray[np.float64]
     proved: bool
+    precise: Precise | None = None
     iterations: int
     method: str
     backend: str
@@ -136,6 +140,8 @@ class Result(Tabulated, Versioned):
     def __init__(self, answer: Answer, data: ProblemData) -> None:
         vars(self).update(answer.fields)
         self._answer, self._data = answer, data
+        if answer.precise:
+            self.precise = Precise(answer.precise, data.blocks)
         # S is weights[-1]·C + sum weights[p]·A_p. This is a copy, since the user may change y.
         self._weights = np.empty(len(self.y) + 1)
         sign = -1.0 if data.maximize else 1.0
@@ -219,11 +225,15 @@ class Result(Tabulated, Versioned):
 
     def _tables(self) -> list[Table]:
         errors = (f"{error:.0e}" if error else "0" for error in self.errors)
+        primal, dual = f"{self.primal_objective:.9e}", f"{self.dual_objective:.9e}"
+        if self.precise:
+            primal = with_digits(self.precise.primal_objective, self.errors.max())
+            dual = with_digits(self.precise.dual_objective, self.errors.max())
         rows = [
             ("status", self.status),
             ("message", self.message),
-            ("primal objective", f"{self.primal_objective:.9e}"),
-            ("dual objective", f"{self.dual_objective:.9e}"),
+            ("primal objective", primal),
+            ("dual objective", dual),
             ("errors", ", ".join(map(" ".join, zip(_ERROR_NAMES, errors, strict=True)))),
             ("work", f"{self._work()} ({self.backend})"),
         ]
@@ -234,7 +244,7 @@ class Result(Tabulated, Versioned):
         return self._answer.matrices.saved_state() if self._answer else self._solver_state
 
     def _state(self) -> dict[str, Any]:
-        names = (*TEXTS, *FIGURES, "errors", "proved", "y", "timings", "blocks")
+        names = (*TEXTS, *FIGURES, "errors", "proved", "precise", "y", "timings", "blocks")
         data = getattr(self, "_data", None)
         return {name: getattr(self, name) for name in names} | {
             "history": [tuple(iteration) for iteration in self.history],

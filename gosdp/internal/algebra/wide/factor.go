@@ -19,14 +19,14 @@ func NewFactor(p Precision, order int) Factor {
 	return Factor{NewMatrix(p, order, order), make([]Number, order)}
 }
 
-// Decompose factors the matrix. A row whose pivot is not above floor times its diagonal entry counts as dependent:
-// its column of L is zero, and solves give zero there. Decompose reports whether there was no such row.
-func (f *Factor) Decompose(t *par.Team, floor float64) (definite bool) {
+// Decompose factors the matrix. A row whose pivot is not above its floor counts as dependent: its column of L is zero,
+// and solves give zero there. Nil floors are all zero. Decompose reports whether there was no such row.
+func (f *Factor) Decompose(t *par.Team, floors []float64) (definite bool) {
 	arena, n, p := t.Scratch(), f.Rows, f.Precision
 	defer arena.Release(arena.Mark())
-	least, scaled := arena.Take(n), Temp(t, p, 1, n)
-	for i := range n {
-		least[i] = max(floor*f.Float(i, i), 0)
+	scaled := Temp(t, p, 1, n)
+	if floors == nil {
+		floors = arena.Zeros(n)
 	}
 	var buffer [depth]Term
 	definite = true
@@ -40,7 +40,7 @@ func (f *Factor) Decompose(t *par.Team, floor float64) (definite bool) {
 			for j := i &^ (Lanes - 1); j < i; j++ {
 				f.SetFrom(i, j, &scaled, scaled.Offset(0, j))
 			}
-			if pivot := f.At(i, i); pivot[0] > least[i] && pivot[0] <= math.MaxFloat64 {
+			if pivot := f.At(i, i); pivot[0] > floors[i] && pivot[0] <= math.MaxFloat64 {
 				f.inverse[i] = p.Inverse(pivot)
 			} else {
 				f.inverse[i], definite = Number{}, false

@@ -77,6 +77,12 @@ func (m *Matrix) Slice(lo, hi int) Matrix {
 	return Matrix{m.Precision, hi - lo, m.Cols, m.stride, m.data[lo*m.stride : hi*m.stride+Lanes]}
 }
 
+// From returns the columns from j on, which share the matrix's storage. j must begin a group.
+// The result is only for the methods that name their rows.
+func (m *Matrix) From(j int) Matrix {
+	return Matrix{m.Precision, m.Rows, m.Cols - j, m.stride, m.data[m.Offset(0, j):]}
+}
+
 func (m *Matrix) all() []float64 { return m.data[:m.Rows*m.stride] }
 
 // span returns the groups of a row that hold the columns from lo up to hi.
@@ -145,8 +151,8 @@ func (m *Matrix) AddScaled(weight Number, b *Matrix) {
 	m.Precision.combine(1, m.all(), []Term{{0, weight}}, b.data)
 }
 
-// AddRows adds multiples of rows of b to row i. The terms point at the starts of those rows, or at
-// groups from which the columns are to count. Only the groups with the columns from lo up to hi change.
+// AddRows adds multiples of rows of b to row i. The terms point at the starts of those rows.
+// Only the groups with the columns from lo up to hi change.
 func (m *Matrix) AddRows(i, lo, hi int, terms []Term, b *Matrix) {
 	if len(terms) > 0 {
 		m.Precision.combine(1, m.span(i, lo, hi), terms, b.data[m.Offset(0, lo&^(Lanes-1)):])

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"sync/atomic"
 	"testing"
 
@@ -118,7 +119,7 @@ func TestAFactorInvertsAndWhitens(t *testing.T) {
 	inEachPrecision(t, func(t *testing.T, p Precision, team *par.Team, rng *rand.Rand) {
 		for _, n := range []int{1, 2, 7, 70, 133} {
 			a, f := gram(p, rng, n, 2*n+3)
-			if !f.Decompose(team, 0) {
+			if !f.Decompose(team, nil) {
 				t.Fatalf("order %d is not definite", n)
 			}
 			inverse, white := NewMatrix(p, n, n), dense.NewMat(n, n)
@@ -145,7 +146,7 @@ func TestASolvePassesOverDependentRows(t *testing.T) {
 		const n = 75
 		for _, rank := range []int{5, 66, 2 * n} {
 			a, f := gram(p, rng, n, rank)
-			if definite := f.Decompose(team, 1e8*p.Roundoff()); definite != (rank >= n) {
+			if definite := f.Decompose(team, slices.Repeat([]float64{1e9 * p.Roundoff()}, n)); definite != (rank >= n) {
 				t.Fatalf("rank %d: definite is %v", rank, definite)
 			}
 			some, b := randomMatrix(p, rng, 1, n), NewMatrix(p, 1, n)

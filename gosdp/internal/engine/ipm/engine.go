@@ -10,7 +10,7 @@
 //
 //	pathFollowing  follows the infeasible central path; every solve begins with it
 //	embedding      follows the central path of the homogeneous self-dual embedding
-//	doubleDouble   is path following with twice the digits, for small problems
+//	ladder         is path following with two, three or four times the digits
 //
 // The first two share newton, which solves the Newton system in float64. It never asks what kind a
 // block is, so the methods Dense, Conversion and Completion differ only in the cones that they give it.

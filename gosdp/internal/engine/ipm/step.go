@@ -10,10 +10,9 @@ import (
 
 // The phases of an iteration, as users see them in the timings.
 const (
-	factoring      engine.Phase = "factorisation"
-	directions     engine.Phase = "directions"
-	stepping       engine.Phase = "steps"
-	inDoubleDouble engine.Phase = "double-double"
+	factoring  engine.Phase = "factorisation"
+	directions engine.Phase = "directions"
+	stepping   engine.Phase = "steps"
 )
 
 // predictorCorrector is how a stepper in float64 finds its direction, once the system is up to date.

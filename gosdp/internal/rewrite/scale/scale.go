@@ -99,7 +99,7 @@ func (u *Units) Forward(_ *par.Team, p *model.Problem, s *model.Solution) *model
 // convert maps a solution out of the units if the direction is 1, and into them if it is -1.
 func (u *Units) convert(axes model.Axes, s *model.Solution, direction int) *model.Solution {
 	out := *s
-	out.X, out.Y = slices.Clone(s.X), slices.Clone(s.Y)
+	out.X, out.Y, out.Precise = slices.Clone(s.X), slices.Clone(s.Y), u.convertPrecise(axes, s.Precise, direction)
 	for p, y := range s.Y {
 		out.Y[p] = math.Ldexp(y, direction*(u.Row[p]-u.Objective))
 	}

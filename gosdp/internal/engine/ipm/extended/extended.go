@@ -1,70 +1,76 @@
-// Package extended is the linear algebra of the dense interior-point method in double-double arithmetic.
-// It makes no choices: its caller picks μ and the step lengths, and exchanges only float64 numbers with it.
-// The notation is that of package ipm.
+// Package extended is the linear algebra of the dense interior-point method, in any precision of package wide.
+// It makes no choices: its caller picks the precision, μ and the step lengths, and steers by float64 numbers alone.
+// The notation is that of package ipm. Start with iterate.go.
+//
+// The direction is HKM's. With the triple product {a, b, c} of a cone, which is (abc + cba)/2 for matrices, it is
+//
+//	dS = R - A'(dy),   dX = μS⁻¹ - X - {X, dS, S⁻¹} - {dX₀, dS₀, S⁻¹},   A(dX) = r,
+//
+// where dX₀ and dS₀ are the predictor. So a cone has only to invert S, form that product, and find its boundary.
 package extended
 
-import "gosdp/gosdp/internal/model"
+import (
+	"math"
 
-// The cost model counts the terms of sums of products.
-const (
-	// secondsPerTerm is the time of one such term. It is a machine rate that package rates does not measure.
-	secondsPerTerm = 3e-9
-	// Outside the Schur matrix, an iteration takes blockTerms·n³ + perBlock terms on a block of order n.
-	blockTerms, perBlock = 12, 500
-	// perEntry is the cost of an entry of the data, whose product is rounded on its own, unlike a term of a dot product.
-	perEntry = 4
-
-	bytesPerNumber = 16
+	"gosdp/gosdp/internal/algebra/wide"
+	"gosdp/gosdp/internal/model"
 )
 
-// Problem is a problem with all its blocks stated as PSD blocks.
-type Problem struct {
-	// IterationSeconds and Bytes are the predicted time of an iteration, and the memory of an Iterate.
-	IterationSeconds, Bytes float64
-
-	given    *model.Problem
-	matrices []model.Block
+// Cost is the work of an iteration and the size of an Iterate, in units that hold for every precision.
+type Cost struct {
+	terms   float64 // of sums of products
+	numbers float64 // in the matrices
+	lists   float64 // the wide.Terms that hold the data
+	speedUp float64 // from the threads
 }
 
-// Restate returns nil if an iteration would take more than the given seconds,
-// or if the problem has a cone that is not symmetric or an objective that is not linear.
-func Restate(p *model.Problem, mostSeconds float64) *Problem {
-	if !p.IsSymmetricLinear() {
-		return nil
-	}
-	m := float64(len(p.B))
-	terms, numbers := m*m*m/6, m*m
-	for _, b := range p.Blocks {
-		n := float64(b.Size)
-		if b.Cone.Properties().Separable {
-			terms += perBlock * n
-			numbers += 2 * blockMatrices * n
-		} else {
-			terms += blockTerms*n*n*n + perBlock + float64(len(b.RankOnes))*n*n
-			numbers += blockMatrices * n * n
+// CostOf counts without allocating. The problem must have symmetric cones and a linear objective.
+func CostOf(p *model.Problem, threads int) Cost {
+	m, free := float64(len(p.B)), 0.0
+	c := Cost{numbers: m * m, speedUp: math.Sqrt(float64(threads))}
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		n, entries := float64(b.Size), float64(len(b.A)+len(b.RankOnes))
+		parts, rows, support := 0.0, 0.0, n
+		for part := range b.Parts() {
+			parts++
+			rows += min(n, 2*float64(len(part.Entries))) + float64(len(part.RankOnes))
 		}
+		c.lists += 2 * entries
+		switch {
+		case b.Cone == model.Free:
+			free += n
+			continue
+		case b.Cone == model.PSD:
+			lifted := n + float64(len(b.RankOnes))
+			support = min(lifted*(lifted+1)/2, entries)
+			c.terms += blockProducts*n*n*lifted + perEntry*lifted*lifted + rows*min(lifted*lifted, perEntry*support)
+			c.numbers += blockMatrices*n*(n+wide.Lanes) + 3*(lifted*lifted-n*n)
+			c.lists += 2*entries + 2*support
+		case b.Cone == model.SecondOrder:
+			c.terms += perEntry * n * parts
+			fallthrough
+		default:
+			c.terms += perEntry * blockProducts * n
+			c.numbers += blockMatrices * (n + wide.Lanes)
+		}
+		c.terms += perBlock + perEntry*entries + parts*(entries/2+perEntry*support/4) + 2*parts*parts
+		c.numbers += float64(threads) * 2 * batch * support
 	}
-	// Writing the data out may take much memory, so that waits until the factorisations are known to be quick.
-	if terms*secondsPerTerm > mostSeconds {
-		return nil
+	kept := max(m-free, 0)
+	c.terms += kept*kept*(m+2*min(m, free))/6 + perEntry*m*m/4
+	if free > 0 {
+		c.terms += perEntry * free * (m + free) / 4
+		c.numbers += 2*m*m + free*(m+free)
 	}
-	matrices := asMatrices(p)
-	for k := range matrices {
-		terms += schurTerms(&matrices[k])
-	}
-	if terms*secondsPerTerm > mostSeconds {
-		return nil
-	}
-	return &Problem{terms * secondsPerTerm, bytesPerNumber * numbers, p, matrices}
+	return c
 }
 
-// schurTerms counts the work of addSchur.
-func schurTerms(b *model.Block) (terms float64) {
-	n, earlier := float64(b.Size), 0.0
-	for part := range b.Parts() {
-		entries := float64(len(part.Entries))
-		earlier += entries
-		terms += float64(len(touchedRows(part.Entries))+perEntry)*n*n + perEntry*(entries*n+earlier)
-	}
-	return terms
+// Seconds is the time of an iteration.
+func (c Cost) Seconds(p wide.Precision) float64 { return c.terms * p.TermSeconds() / c.speedUp }
+
+// Bytes is the memory of an Iterate.
+func (c Cost) Bytes(p wide.Precision) float64 {
+	const limbBytes, termBytes = 8, 40
+	return c.numbers*limbBytes*float64(p) + c.lists*termBytes
 }

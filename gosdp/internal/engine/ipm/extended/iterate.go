@@ -2,8 +2,10 @@ package extended
 
 import (
 	"math"
+	"slices"
 
-	"gosdp/gosdp/internal/algebra/dd"
+	"gosdp/gosdp/internal/algebra/dense"
+	"gosdp/gosdp/internal/algebra/wide"
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 )
@@ -11,41 +13,71 @@ import (
 // Iterate holds X, y and S, the Newton system there, and a direction. An
 // iteration calls Measure, Factor, FindDirection and Move, in this order.
 type Iterate struct {
+	Precision wide.Precision
 	// Degree is X•S at X = S = I.
 	Degree float64
 
-	team     *par.Team
-	problem  *model.Problem
-	blocks   []*block
-	schur    dd.Matrix
-	y, dy    []dd.Float
-	residual []dd.Float // r
+	team         *par.Team
+	problem      *model.Problem
+	blocks       []*block
+	cones        []*block // those that are not free
+	large, small []*block // the cones again, by whether all threads share the work on one
+	free         *free
+	batches      [][]share
+	schur        wide.Factor
+	areFactored  bool // the cones, at this point
+
+	b, y, dy wide.Matrix
+	residual wide.Matrix // r
+	wanted   wide.Matrix // what A(dX) should be
+	miss     wide.Matrix // wanted - A(dX)
+	// removedDual is the share of R that a full step removes.
+	removedDual wide.Number
 }
 
-// NewIterate returns the iterate X = x·I, y = 0, S = s·I.
-func (p *Problem) NewIterate(t *par.Team, x, s float64) *Iterate {
-	m := len(p.given.B)
-	it := &Iterate{team: t, problem: p.given, schur: dd.NewMatrix(m)}
-	it.y, it.dy, it.residual = make([]dd.Float, m), make([]dd.Float, m), make([]dd.Float, m)
-	for k := range p.matrices {
-		b := newBlock(&p.matrices[k])
-		b.x.SetIdentity(x)
-		b.s.SetIdentity(s)
-		it.blocks = append(it.blocks, b)
-		it.Degree += float64(p.matrices[k].Size)
+// NewIterate returns an iterate of zeros. One of the methods in start.go must follow.
+func NewIterate(t *par.Team, p *model.Problem, precision wide.Precision) *Iterate {
+	m := len(p.B)
+	it := &Iterate{Precision: precision, team: t, problem: p, schur: wide.NewFactor(precision, m), b: wide.FromFloats(precision, 1, m, p.B)}
+	if CostOf(p, 1).Seconds(precision) < sharedSeconds {
+		it.team = t.Alone()
 	}
+	for _, v := range []*wide.Matrix{&it.y, &it.dy, &it.residual, &it.wanted, &it.miss} {
+		*v = wide.NewMatrix(precision, 1, m)
+	}
+	for k := range p.Blocks {
+		b := newBlock(&p.Blocks[k], &it.y)
+		it.blocks = append(it.blocks, b)
+		if b.cone == nil {
+			continue
+		}
+		it.cones, it.Degree = append(it.cones, b), it.Degree+float64(b.cone.degree())
+		if b.x.Rows >= largeOrder {
+			it.large = append(it.large, b)
+		} else {
+			it.small = append(it.small, b)
+		}
+	}
+	it.free, it.batches = newFree(t, it.blocks, precision, m), sharesOf(it.cones, m)
 	return it
 }
 
-// X returns X in the blocks of the given problem, rounded to float64.
-func (it *Iterate) X() []model.Primal { return fromMatrices(it.problem, it.blocks) }
+// eachCone works on all cones, in any order.
+func (it *Iterate) eachCone(work func(*par.Team, *block)) {
+	for _, b := range it.large {
+		work(it.team, b)
+	}
+	type loop struct {
+		blocks []*block
+		work   func(*par.Team, *block)
+	}
+	par.For(it.team, len(it.small), loop{it.small, work}, func(l loop, t *par.Team, k int) { l.work(t, l.blocks[k]) })
+}
 
-// Y returns y, rounded to float64.
-func (it *Iterate) Y() []float64 { return dd.Rounded(it.y) }
-
-// Sums describe an iterate. Each is computed in double-double and then rounded.
+// Sums describe an iterate. Each is rounded only after what cancels in it has cancelled.
 type Sums struct {
 	Primal, Dual           float64   // the objectives
+	Gap                    float64   // their difference
 	Complementarity        float64   // X•S
 	PrimalResidual         []float64 // r
 	DualResidualNorm       float64   // ‖R‖
@@ -55,114 +87,188 @@ type Sums struct {
 
 // Measure computes the residuals.
 func (it *Iterate) Measure() Sums {
-	primal, dual := dd.Of(it.problem.Offset), dd.Of(it.problem.Offset)
-	for k, b := range it.problem.B {
-		it.residual[k] = dd.Of(b)
-		dual = dual.Add(it.y[k].Times(b))
-	}
-	var complementarity, dualInGap, dualSquares, raySquares dd.Float
+	t, p := it.team, it.Precision
+	var primal, complementarity, dualInGap wide.Number
+	var dualSquares, raySquares float64
+	it.residual.Copy(&it.b)
 	for _, b := range it.blocks {
-		b.subtractProduct(it.residual, b.x)
-		residual := b.residual.Data
-		clear(residual)
-		b.subtractAdjoint(b.residual, it.y)
-		dd.Axpy(-1, b.s.Data, residual)
-		raySquares = raySquares.Add(dd.Dot(residual, residual))
-		addEntries(b.residual, dd.Of(1), b.cost)
-		dualSquares = dualSquares.Add(dd.Dot(residual, residual))
-		dualInGap = dualInGap.Add(dd.Dot(b.x.Data, residual))
-		primal = primal.Add(inner(b.cost, b.x))
-		complementarity = complementarity.Add(dd.Dot(b.x.Data, b.s.Data))
+		b.subtractProduct(t, &it.residual, &b.x)
+		b.setSlack(t, &b.residual, &it.y)
+		b.residual.AddScaled(wide.Of(-1), &b.s)
+		b.ds.Copy(&b.residual)
+		b.ds.AddScaled(wide.Of(-1), &b.cost)
+		raySquares += wide.RoughDot(&b.ds, &b.ds)
+		dualSquares += wide.RoughDot(&b.residual, &b.residual)
+		dualInGap = p.Add(dualInGap, wide.Dot(&b.residual, &b.x))
+		primal = p.Add(primal, wide.Dot(&b.cost, &b.x))
+		complementarity = p.Add(complementarity, wide.Dot(&b.s, &b.x))
 	}
+	dual, offset := wide.Dot(&it.b, &it.y), wide.Of(it.problem.Offset)
 	return Sums{
-		Primal:           primal.Round(),
-		Dual:             dual.Round(),
-		Complementarity:  complementarity.Round(),
-		PrimalResidual:   dd.Rounded(it.residual),
-		DualResidualNorm: math.Sqrt(dualSquares.Round()),
-		RayResidualNorm:  math.Sqrt(raySquares.Round()),
-		PrimalInGap:      dd.Dot(it.y, it.residual).Round(),
-		DualInGap:        dualInGap.Round(),
+		Primal:           p.Add(primal, offset)[0],
+		Dual:             p.Add(dual, offset)[0],
+		Gap:              p.Add(primal, dual.Neg())[0],
+		Complementarity:  complementarity[0],
+		PrimalResidual:   it.residual.Floats(),
+		DualResidualNorm: math.Sqrt(dualSquares),
+		RayResidualNorm:  math.Sqrt(raySquares),
+		PrimalInGap:      wide.Dot(&it.y, &it.residual)[0],
+		DualInGap:        dualInGap[0],
 	}
 }
 
-// RoundingErrors estimates the errors in A(X), S and X•S that a check in float64 of the
-// rounded X and y would find. It takes the errors of the terms of a sum to be independent.
-func (it *Iterate) RoundingErrors() (inRows, inSlack, inGap float64) {
-	const roundoff = 0x1p-53
-	for _, b := range it.blocks {
-		for _, part := range b.parts {
-			y := it.y[part.Constraint].Round()
-			for _, e := range part.Entries {
-				x := e.Multiplicity() * b.x.Row(int(e.Row))[e.Col].Round()
-				inRows = math.Hypot(inRows, e.Value*x)
-				inSlack = max(inSlack, math.Abs(e.Value*y))
-				inGap = math.Hypot(inGap, e.Value*x*y)
-			}
-		}
-	}
-	return roundoff * inRows, roundoff * inSlack, roundoff * inGap
+// factorCones reports whether X and S are inside their cones.
+func (it *Iterate) factorCones() bool {
+	it.eachCone(func(t *par.Team, b *block) { b.isInside = b.cone.factor(t) })
+	it.areFactored = !slices.ContainsFunc(it.cones, func(b *block) bool { return !b.isInside }) && !it.team.Stopped()
+	return it.areFactored
 }
 
-// Factor factors X, S and the Schur matrix, and clears the second-order term.
-// It reports whether X and S are positive definite. Dependent rows get dy_p = 0.
-func (it *Iterate) Factor() bool {
-	const dependentPivot = 1e-29 // a pivot below this part of its diagonal entry is rounding error
-	clear(it.schur.Data)
-	for _, b := range it.blocks {
-		if !b.factor() {
-			return false
-		}
-		b.addSchur(it.team, it.schur)
-		clear(b.second.Data)
+// Factor factors the Schur matrix, whose diagonal it raises by the given share, and clears the second-order
+// term. It reports whether X and S are inside their cones. Dependent rows get dy_p = 0.
+func (it *Iterate) Factor(regularisation float64) bool {
+	if !it.areFactored && !it.factorCones() {
+		return false
 	}
-	it.schur.Cholesky(dependentPivot)
-	return true
+	for _, b := range it.cones {
+		b.second.Zero()
+	}
+	it.formSchur()
+	floors := make([]float64, it.schur.Rows)
+	for i := range floors {
+		floors[i] = dependentPivot * it.Precision.Roundoff() * math.Abs(it.schur.Float(i, i))
+	}
+	if it.free != nil {
+		it.free.reduce(it.team, &it.schur.Matrix, floors)
+	}
+	for i := range it.schur.Rows {
+		it.schur.AddAt(i, i, wide.Of(regularisation), it.schur.At(i, i))
+	}
+	it.schur.Decompose(it.team, floors)
+	return !it.team.Stopped()
 }
 
 // FindDirection aims at XS = μI. A full step would leave the given fractions of r and of R.
-// It first forms dX for dy = 0. The error of that in A(dX) = r is the right-hand side for dy.
+// It first forms the direction that meets all equations but A(dX) = r, and then refines that.
 func (it *Iterate) FindDirection(mu, keptPrimal, keptDual float64) {
-	clear(it.dy)
-	dd.Axpy(1-keptPrimal, it.residual, it.dy)
-	for _, b := range it.blocks {
-		clear(b.ds.Data)
-		dd.Axpy(1-keptDual, b.residual.Data, b.ds.Data)
-		b.setPrimalDirection(mu)
-		b.subtractProduct(it.dy, b.dx)
+	removed := func(kept float64) wide.Number { return it.Precision.Add(wide.Of(1), wide.Of(-kept)) }
+	it.wanted.SetScaled(removed(keptPrimal), &it.residual)
+	it.removedDual = removed(keptDual)
+	it.dy.Zero()
+	if it.free != nil {
+		it.free.meetDual(it.team, &it.dy, it.removedDual)
+		for _, b := range it.free.blocks {
+			b.dx.Zero()
+		}
 	}
-	it.schur.Solve(it.dy)
+	it.eachCone(func(t *par.Team, b *block) {
+		b.ds.Zero()
+		if it.free != nil {
+			b.setAdjoint(t, &b.ds, &it.dy)
+			b.ds.SetScaled(wide.Of(-1), &b.ds)
+		}
+		b.ds.AddScaled(it.removedDual, &b.residual)
+		b.dx.SetScaled(wide.Of(mu), &b.inverse)
+		b.dx.AddScaled(wide.Of(-1), &b.x)
+		b.dx.AddScaled(wide.Of(-1), &b.second)
+		if !b.ds.IsZero() {
+			b.cone.addTriple(t, &b.dx, -1, &b.x, &b.ds)
+		}
+	})
+	it.Miss()
+	it.Refine()
+}
+
+// Miss finds the error e of A(dX), and returns ‖e‖ and |y'e|, which is its part of the gap.
+func (it *Iterate) Miss() (norm, inGap float64) {
+	it.miss.Copy(&it.wanted)
 	for _, b := range it.blocks {
-		b.subtractAdjoint(b.ds, it.dy)
-		b.setPrimalDirection(mu)
+		b.subtractProduct(it.team, &it.miss, &b.dx)
 	}
+	if it.free != nil {
+		it.free.absorb(it.team, &it.miss)
+	}
+	return dense.Norm(it.miss.Floats()), math.Abs(wide.Dot(&it.y, &it.miss)[0])
+}
+
+// Refine corrects the direction for the error that Miss has found. Miss must follow before a Move.
+func (it *Iterate) Refine() {
+	z := &it.miss
+	it.schur.Solve(it.team, z)
+	if it.free != nil {
+		it.free.expand(z)
+	}
+	it.dy.AddScaled(wide.Of(1), z)
+	it.eachCone(func(t *par.Team, b *block) {
+		defer t.Scratch().Release(t.Scratch().Mark())
+		change := wide.Temp(t, it.Precision, b.x.Rows, b.x.Cols)
+		b.setAdjoint(t, &change, z)
+		b.ds.AddScaled(wide.Of(-1), &change)
+		b.cone.addTriple(t, &b.dx, 1, &b.x, &change)
+	})
 }
 
 // UseAsPredictor gives the directions that follow the second-order term of this one.
 // It returns X•S after the given steps along this one.
 func (it *Iterate) UseAsPredictor(primal, dual float64) (complementarity float64) {
-	for _, b := range it.blocks {
-		b.second.SetProduct(b.dx, b.ds)
-		complementarity += b.complementarityAfter(primal, dual)
+	it.eachCone(func(t *par.Team, b *block) {
+		b.cone.addTriple(t, &b.second, 1, &b.dx, &b.ds)
+		defer t.Scratch().Release(t.Scratch().Mark())
+		x, s := wide.Temp(t, it.Precision, b.x.Rows, b.x.Cols), wide.Temp(t, it.Precision, b.x.Rows, b.x.Cols)
+		x.Copy(&b.x)
+		s.Copy(&b.s)
+		x.AddScaled(wide.Of(primal), &b.dx)
+		s.AddScaled(wide.Of(dual), &b.ds)
+		b.predicted = wide.Dot(&s, &x)[0]
+	})
+	for _, b := range it.cones {
+		complementarity += b.predicted
 	}
 	return complementarity
 }
 
-// MaxSteps returns the steps along the direction to the boundary, up to a bound and to a relative accuracy.
-func (it *Iterate) MaxSteps(bound, accuracy float64) (primal, dual float64) {
-	primal, dual = bound, bound
-	for _, b := range it.blocks {
-		primal = b.maxStep(it.team, b.factorX, b.dx, primal, accuracy)
-		dual = b.maxStep(it.team, b.factorS, b.ds, dual, accuracy)
+// Overshoots returns, for X and for S, the least θ ≥ 0 for which a step of 1/(1 + θ) leaves at least margin times
+// the point. Unlike the step itself, θ keeps its digits where the step is very near one.
+func (it *Iterate) Overshoots(margin float64) (primal, dual float64) {
+	it.eachCone(func(t *par.Team, b *block) {
+		b.overshoots = [2]float64{b.cone.overshoot(t, false, margin), b.cone.overshoot(t, true, margin)}
+	})
+	for _, b := range it.cones {
+		primal, dual = max(primal, b.overshoots[0]), max(dual, b.overshoots[1])
 	}
 	return primal, dual
 }
 
-// Move adds multiples of the direction to X, and to y and S.
-func (it *Iterate) Move(primal, dual float64) {
+// Move adds multiples of the direction to X, and to y and S. It forms S from y and from what is left of R. So once R
+// has been removed it is exactly zero, and S and dS are as sparse as the data.
+//
+// If rounding has taken the new point out of the cones, Move returns to the old one, and reports false.
+func (it *Iterate) Move(primal, dual float64) bool {
+	// The new point is formed in the storage of the direction.
+	it.dy.SetScaled(wide.Of(dual), &it.dy)
+	it.dy.AddScaled(wide.Of(1), &it.y)
 	for _, b := range it.blocks {
-		dd.Axpy(primal, b.dx.Data, b.x.Data)
-		dd.Axpy(dual, b.ds.Data, b.s.Data)
+		b.dx.SetScaled(wide.Of(primal), &b.dx)
+		b.dx.AddScaled(wide.Of(1), &b.x)
 	}
-	dd.Axpy(dual, it.dy, it.y)
+	left := it.Precision.MulAdd(wide.Of(1), wide.Of(-dual), it.removedDual)
+	it.eachCone(func(t *par.Team, b *block) {
+		b.setSlack(t, &b.ds, &it.dy)
+		b.ds.AddScaled(left.Neg(), &b.residual)
+	})
+	if it.exchange(); !it.factorCones() {
+		it.exchange()
+	}
+	return it.areFactored
+}
+
+// exchange swaps the point and the direction.
+func (it *Iterate) exchange() {
+	it.y, it.dy = it.dy, it.y
+	for _, b := range it.blocks {
+		b.x, b.dx = b.dx, b.x
+		if b.cone != nil {
+			b.s, b.ds = b.ds, b.s
+		}
+	}
 }

@@ -12,10 +12,14 @@ import (
 	"gosdp/gosdp/internal/rewrite/rewritetest"
 )
 
-// runInDoubleDouble returns the first offer, or else the best iterate.
-func runInDoubleDouble(team *par.Team, p *model.Problem, tol float64) (*model.Solution, engine.Reason) {
+func coldClimb(tol float64) Climb {
+	return Climb{Tol: tol, Seconds: math.Inf(1), Fits: func(float64) bool { return true }}
+}
+
+// runOnLadder returns the first offer, or else the best iterate.
+func runOnLadder(team *par.Team, p *model.Problem, tol float64) (*model.Solution, engine.Reason) {
 	goal := engine.Goal{Tol: tol, Timings: &engine.Timings{}}
-	f := &fixture{loop: InDoubleDouble(team, p, 10).NewSolver(goal).(*loop)}
+	f := &fixture{loop: OnLadder(team, p, coldClimb(tol)).NewSolver(goal).(*loop)}
 	reason := f.Run(f)
 	if len(f.offers) > 0 {
 		return f.lastOffer(), reason
@@ -23,12 +27,12 @@ func runInDoubleDouble(team *par.Team, p *model.Problem, tol float64) (*model.So
 	return f.Best(), reason
 }
 
-func TestDoubleDoubleSolvesEverySymmetricCone(t *testing.T) {
+func TestTheLadderSolvesEverySymmetricCone(t *testing.T) {
 	for seed := range 30 {
 		s := rewritetest.Mixed(seed)
 		s.AddRow(s.Row(0), 0, 2) // a dependent row
 		p := s.Done()
-		answer, reason := runInDoubleDouble(par.Serial(), p, 1e-9)
+		answer, reason := runOnLadder(par.Serial(), p, 1e-9)
 		if reason != engine.Accepted {
 			t.Fatalf("seed %d ended for reason %d", seed, reason)
 		}
@@ -49,23 +53,23 @@ func unattained() *model.Problem {
 	return s.Done()
 }
 
-func TestDoubleDoubleApproachesAnOptimumThatIsNotAttained(t *testing.T) {
+func TestTheLadderApproachesAnOptimumThatIsNotAttained(t *testing.T) {
 	p := unattained()
-	answer, reason := runInDoubleDouble(par.Serial(), p, 1e-7)
+	answer, reason := runOnLadder(par.Serial(), p, 1e-7)
 	value := dense.Dot(p.B, answer.Y)
 	if reason != engine.Accepted || math.Abs(value-1) > 1e-6 {
 		t.Errorf("the run ended for reason %d at %g", reason, value)
 	}
 }
 
-func TestDoubleDoubleEndsWhereFloat64CannotHoldTheAnswer(t *testing.T) {
-	answer, reason := runInDoubleDouble(par.Serial(), unattained(), 1e-14)
+func TestTheLadderEndsWhereFloat64CannotHoldTheAnswer(t *testing.T) {
+	answer, reason := runOnLadder(par.Serial(), unattained(), 1e-14)
 	if reason != engine.Stalled || math.Abs(answer.Y[0]) > 1e10 {
 		t.Errorf("the run ended for reason %d with y = %v", reason, answer.Y)
 	}
 }
 
-func TestDoubleDoubleFindsRays(t *testing.T) {
+func TestTheLadderFindsRays(t *testing.T) {
 	for _, claim := range []model.Claim{model.PrimalInfeasible, model.DualInfeasible} {
 		s := rewritetest.NewSketch(0)
 		x := s.Block(model.PSD, 2)
@@ -77,7 +81,7 @@ func TestDoubleDoubleFindsRays(t *testing.T) {
 			s.Set(x, model.Objective, 1, 1, -1)
 		}
 		p := s.Done()
-		answer, reason := runInDoubleDouble(par.Serial(), p, 1e-7)
+		answer, reason := runOnLadder(par.Serial(), p, 1e-7)
 		if reason != engine.Accepted || answer.Claim != claim {
 			t.Fatalf("the run ended for reason %d with %v", reason, answer)
 		}
@@ -85,22 +89,43 @@ func TestDoubleDoubleFindsRays(t *testing.T) {
 	}
 }
 
-func TestDoubleDoubleStops(t *testing.T) {
+func TestTheLadderStops(t *testing.T) {
 	var stop atomic.Bool
 	stop.Store(true)
 	team := par.New(1, &stop)
 	defer team.Close()
-	answer, reason := runInDoubleDouble(team, unattained(), 1e-7)
+	answer, reason := runOnLadder(team, unattained(), 1e-7)
 	if reason != engine.Halted || len(answer.Y) != 2 {
 		t.Errorf("the run ended for reason %d with %v", reason, answer)
 	}
 }
 
-func TestLargeProblemsGetNoPlanInDoubleDouble(t *testing.T) {
+func TestLargeProblemsArePricedOutOfTheLadder(t *testing.T) {
 	for _, cone := range model.Cones() {
-		p := &model.Problem{Blocks: []model.Block{{Cone: cone, Size: 1e6}}}
-		if InDoubleDouble(par.Serial(), p, 10) != nil {
-			t.Errorf("a large %v block has a plan", cone)
+		p := &model.Problem{Blocks: []model.Block{{Cone: cone, Size: 1e6}}, B: make([]float64, 1000)}
+		if plan := OnLadder(par.Serial(), p, coldClimb(1e-7)); plan != nil && plan.Seconds < 10 {
+			t.Errorf("a large %v block is predicted to take %g s", cone, plan.Seconds)
 		}
+	}
+}
+
+func TestTheLadderClimbsOnlyAsFarAsItsMemoryAndTimeAllow(t *testing.T) {
+	p := unattained()
+	run := func(change func(*Climb)) (phases, iterations int) {
+		climb, timings := coldClimb(1e-20), &engine.Timings{}
+		climb.KeepDigits = true
+		change(&climb)
+		f := &fixture{loop: OnLadder(par.Serial(), p, climb).NewSolver(engine.Goal{Tol: 1e-40, Timings: timings}).(*loop)}
+		f.Run(f)
+		return len(timings.Phases), timings.Factorisations
+	}
+	if rungs, _ := run(func(*Climb) {}); rungs < 2 {
+		t.Errorf("the run used %d rungs", rungs)
+	}
+	if rungs, _ := run(func(c *Climb) { c.Fits = func(float64) bool { return false } }); rungs != 1 {
+		t.Errorf("the run used %d rungs, and only one fits", rungs)
+	}
+	if _, iterations := run(func(c *Climb) { c.Seconds = 0 }); iterations != 1 {
+		t.Errorf("the run made %d iterations without any time", iterations)
 	}
 }

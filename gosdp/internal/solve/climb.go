@@ -1,0 +1,168 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gosdp/gosdp/internal/algebra/dense"
+	"gosdp/gosdp/internal/engine"
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/model/primal"
+	"gosdp/gosdp/internal/plan"
+	"gosdp/gosdp/internal/verdict"
+)
+
+// This file has the runs on the ladder of precisions, and those among them that
+// a solve makes unasked, at an ordinary tolerance. precise.go has the other tolerances.
+
+// mayClimb reports whether the method that was asked for allows the ladder, which is the dense method.
+func (j *job) mayClimb() bool { return j.Method == engine.Auto || j.Method == plan.MostAccurate }
+
+// newClimb describes a run that may take the given time, from an answer or, if that is nil, from a cold start.
+func (d *driver) newClimb(from *answer, seconds float64) plan.Climb {
+	climb := plan.Climb{Tol: d.Tol, Seconds: seconds, Fits: d.Fits}
+	if from != nil {
+		climb.Error = max(errorWithHiddenGap(from.report), leastStartError)
+		climb.From = func() (*model.Solution, float64) {
+			gap := climb.Error * (1 + math.Abs(from.report.Primal) + math.Abs(from.report.Dual))
+			return d.fromCaller(d.team, d.problem, from.solution), math.Ldexp(gap, d.objectiveExponent())
+		}
+	}
+	return climb
+}
+
+// onOwnData returns a run on the caller's problem. Its only rewrite is the equilibration, which is exact.
+func (d *driver) onOwnData(climb plan.Climb) *plan.Candidate {
+	d.frame = d.frameWithout(nil)
+	return d.planner.OnLadder(nil, climb)
+}
+
+// runOnLadder makes a run of at most so many iterations. They count against the caller's limit, but not against the default one.
+func (d *driver) runOnLadder(c *plan.Candidate, iterations int) {
+	w, before, limit := d.newWatch(c), len(d.history), d.MaxIterations
+	w.lastIteration = before + iterations
+	if !d.LimitIsDefault {
+		w.run(false)
+		return
+	}
+	d.MaxIterations = w.lastIteration + 1
+	w.run(false)
+	d.uncounted += len(d.history) - before
+	d.MaxIterations = limit + len(d.history) - before
+}
+
+// withinLimit cuts the iterations of an unasked run, so that it ends before a limit that the caller has set.
+func (d *driver) withinLimit(iterations int) int {
+	if d.LimitIsDefault {
+		return iterations
+	}
+	return min(iterations, d.MaxIterations-1-len(d.history))
+}
+
+// unaskedSeconds is how long a run in higher precision may take when the tolerance does not call for it.
+func (d *driver) unaskedSeconds() float64 {
+	if d.errorsWithin(nearTolerance) {
+		return polishSeconds
+	}
+	return rescueSeconds
+}
+
+// ifAffordable returns an unasked run, or nil if it is not expected to finish in its time and the caller's.
+func (d *driver) ifAffordable(c *plan.Candidate) *plan.Candidate {
+	if !d.planner.Fits(c) || c.Seconds > min(d.unaskedSeconds(), d.TimeLimit-d.seconds()) {
+		return nil
+	}
+	return c
+}
+
+func (d *driver) climbsUnasked() bool {
+	return d.mayClimb() && !d.beforeLadder && d.problem.IsSymmetricLinear()
+}
+
+// onwardsOnLadder goes on from an answer that is near an optimum. That takes few iterations where only the
+// condition of the Newton system has stopped doubles.
+func onwardsOnLadder(d *driver, _ *plan.Candidate) *plan.Candidate {
+	if !d.climbsUnasked() || !d.errorsWithin(nearTolerance) {
+		return nil
+	}
+	return d.ifAffordable(d.onOwnData(d.newClimb(d.best, d.unaskedSeconds())))
+}
+
+// afreshOnLadder starts cold, since an iterate that has drifted is no place to go on from. It needs no facial reduction.
+func afreshOnLadder(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if !d.climbsUnasked() {
+		return nil
+	}
+	if planned.Form.Reduced {
+		d.planner.KeepFaces()
+		if c := d.replanned(planned.Method); c != nil {
+			planned = c
+		}
+	}
+	return d.ifAffordable(d.planner.OnLadder(planned.Form, d.newClimb(nil, d.unaskedSeconds())))
+}
+
+// finishWithDigits is the last resort at an ordinary tolerance, for a solve whose iterates have come close to it.
+// The solution may be so large beside the objective that no point in float64 can pass the verdict. A point with
+// more digits can. It is taken if it does, and if rounding it leaves errors about as small as those reached before.
+func (d *driver) finishWithDigits() {
+	before, halt := d.best, d.halt
+	isClose := func(r Record) bool {
+		return max(r.PrimalInfeasibility, r.DualInfeasibility, r.Gap) <= closeFactor*d.Tol
+	}
+	if d.solved() || before == nil || !d.climbsUnasked() || !slices.ContainsFunc(d.history, isClose) {
+		return
+	}
+	if d.team.Stopped() || halt != "" && !(halt == IterationLimit && d.LimitIsDefault) {
+		return
+	}
+	climb := d.newClimb(nil, d.unaskedSeconds())
+	climb.KeepDigits = true
+	c := d.ifAffordable(d.onOwnData(climb))
+	iterations := d.withinLimit(mostOnLadder)
+	if c == nil || iterations < leastIterations {
+		return
+	}
+	d.halt = ""
+	d.runOnLadder(c, iterations)
+	if d.halt != Stopped {
+		d.halt = halt
+	}
+	if !d.solved() || d.best.solution.Precise != nil && !d.takeRounded(before) {
+		d.best = before
+	}
+}
+
+// checkGrowth refuses a precise point whose X or y, in the units of the frame, is about as large as the inverse of its own
+// violation. That side may have no feasible point nearby. With enough digits, a problem with a duality gap has such points.
+func (d *driver) checkGrowth(a *answer) {
+	if a.solution.Precise == nil || !a.report.Accepted() {
+		return
+	}
+	point, errors := d.fromCaller(d.team, d.problem, &model.Solution{X: a.solution.X, Y: a.solution.Y}), a.report.Errors
+	ofX, ofY := max(errors[verdict.PrimalResidual], errors[verdict.PrimalCone]), max(errors[verdict.DualResidual], errors[verdict.DualCone])
+	largest := ofY * dense.MaxAbs(point.Y)
+	for _, x := range point.X {
+		largest = max(largest, ofX*dense.MaxAbs(primal.Diagonal(d.team, x)))
+	}
+	a.report.RefuseObjective(verdict.Relative(largest/mostViolationBySize, d.Tol), d.Tol)
+}
+
+// takeRounded judges the rounded point of the best answer, and reports whether that answer may stand.
+func (d *driver) takeRounded(before *answer) bool {
+	point := *d.best.solution
+	point.Precise = nil
+	report := d.newChecker(verdict.Hints{}).Check(d.team, &point)
+	switch rounded := report.LargestError(); {
+	case report.Accepted():
+		d.best = &answer{solution: &point, report: report, method: d.best.method}
+		d.notes += " It was finished in higher precision."
+	case rounded <= min(closeFactor*d.Tol, roundingLoss*max(d.Tol, before.report.LargestError())):
+		d.notes += fmt.Sprintf(" No point in double precision passed the verdict, so it was made in higher precision, "+
+			"and the result keeps those digits. Rounded to doubles, X and y have a largest error of %.1e.", rounded)
+	default:
+		return false
+	}
+	return true
+}
