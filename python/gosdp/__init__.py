@@ -25,6 +25,7 @@ from ._native.version import built_version as _built_version
 from ._problem import Problem, lmi, read_cbf, read_sdpa, read_sedumi, solve
 from ._result import Analysis, BlockAnalysis, BlockResult, Iteration, Matrix, Prediction, Result
 from ._result.bounds import Bounds
+from ._result.precise import Precise, PreciseBlock
 from .sweep import solve_many
 
 __version__ = _built_version()
@@ -43,6 +44,8 @@ __all__ = [
     "Matrix",
     "Nonnegative",
     "Power",
+    "Precise",
+    "PreciseBlock",
     "Prediction",
     "Problem",
     "Result",
