@@ -64,6 +64,12 @@ func (f *Form) simplified() (*Form, *model.Solution) {
 	return presolved.then(rankone.Detect(presolved.Problem)), nil
 }
 
+// WantsInterior reports whether a method may gain from facial reduction: whether it is Auto, or an interior-point method.
+func WantsInterior(method engine.Method) bool {
+	hasMethod := func(e engine.Engine) bool { return e.NeedsInterior() && slices.Contains(e.Methods(), method) }
+	return method == engine.Auto || slices.ContainsFunc(engines, hasMethod)
+}
+
 // withInterior prepares a form for an interior-point method. It separates nearly parallel rows (unless
 // keepRows), applies facial reduction (unless keepFaces), and changes the basis where long rank-one terms
 // would fill the pattern. It returns a certificate instead if presolve finds one.

@@ -14,6 +14,8 @@ type answer struct {
 	report   verdict.Report
 	method   engine.Method
 	reason   engine.Reason // why its run ended
+	// hasValueOfFace says that the objective is the optimum that a solve on the faces has claimed, whatever the errors are.
+	hasValueOfFace bool
 }
 
 // errorWithHiddenGap is the largest error, where the gap that a violation of S could hide counts as one more.
@@ -41,7 +43,7 @@ func (a *answer) beats(b *answer, tol float64) bool {
 
 // keep takes an answer if it is the best so far. A refused ray is no result, but the message may mention the best one.
 func (d *driver) keep(a *answer) {
-	d.checkWeakDuality(&a.report)
+	d.checkAgainstOthers(&a.report)
 	switch {
 	case a.report.Ray && !a.report.Accepted():
 		isClose := 0 < a.report.LargestError() && a.report.LargestError() <= d.Tol
@@ -54,13 +56,19 @@ func (d *driver) keep(a *answer) {
 	d.noteViolatedBounds(a)
 }
 
+// checkAgainstOthers refuses a point that the rest of the solve contradicts.
+func (d *driver) checkAgainstOthers(r *verdict.Report) {
+	if !r.Ray && r.Measured() {
+		d.checkWeakDuality(r)
+		d.faces.checkValue(r, d.Tol)
+		d.checkZero(r)
+	}
+}
+
 // checkWeakDuality refuses a point whose objective is well below the b'y of an earlier feasible y. On an
 // ill-conditioned problem, a later run may meet every condition to within tol and yet reach the optimum
 // of a neighbouring problem. The verdict sees only that point, and so cannot tell.
 func (d *driver) checkWeakDuality(r *verdict.Report) {
-	if r.Ray || !r.Measured() {
-		return
-	}
 	below := (d.lowerBound - max(r.Primal, r.Dual)) / (math.Abs(r.Primal) + math.Abs(r.Dual))
 	if below > nearTolerance && !r.Zero {
 		r.RefuseObjective(below, d.Tol)

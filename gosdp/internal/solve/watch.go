@@ -63,6 +63,9 @@ func (r *refusals) note(report verdict.Report) {
 
 func (d *driver) newWatch(c *plan.Candidate) *watch {
 	w := &watch{driver: d, candidate: c, lastIteration: d.MaxIterations, seconds: math.Inf(1), rewrites: c.Chain()}
+	if len(d.faces.claims) > 0 { // the optimum is known, so the status should not blame the limit
+		w.lastIteration--
+	}
 	for _, step := range w.rewrites {
 		w.dualised = w.dualised != step.Dualised
 	}
@@ -140,6 +143,7 @@ func (w *watch) Observe(p engine.Progress) bool {
 		p.PrimalInfeasibility, p.DualInfeasibility = p.DualInfeasibility, p.PrimalInfeasibility
 		p.PrimalStep, p.DualStep = p.DualStep, p.PrimalStep
 	}
+	w.sawNonzero = w.sawNonzero || isNearNonzeroOptimum(p)
 	p.Primal, p.Dual = math.Ldexp(p.Primal, -w.objectiveExponent()), math.Ldexp(p.Dual, -w.objectiveExponent())
 	record := Record{Progress: p, Number: len(w.history) + 1, Seconds: w.job.seconds()}
 	w.history = append(w.history, record)
@@ -240,24 +244,29 @@ func (w *watch) answerTo(t *par.Team, inFrame *model.Solution) *answer {
 // grace is how long the errors may still be measured after a time limit or an interrupt.
 const grace = 400 * time.Millisecond
 
-// measureLast measures the best iterate of a run that was not accepted. If the team has been stopped, before or
-// meanwhile, a new team does the work: the caller should still get a point, and its errors if they are quick to find.
+// measureLast measures the best iterate of a run that was not accepted.
 func (w *watch) measureLast(ofRun *model.Solution) *answer {
-	w.timings.Enter(engine.Verifying)
-	if !w.team.Stopped() {
-		a := w.answerTo(w.team, w.rewrites.Undo(w.team, ofRun))
-		if !w.team.Stopped() {
-			a.report = w.checker.Check(w.team, a.solution)
+	return w.measureEvenIfStopped(w.checker, func(t *par.Team) *answer { return w.answerTo(t, w.rewrites.Undo(t, ofRun)) })
+}
+
+// measureEvenIfStopped builds an answer and measures it. If the team has been stopped, before or meanwhile, a new
+// team does the work: the caller should still get a point, and its errors if they are quick to find.
+func (d *driver) measureEvenIfStopped(checker *verdict.Checker, build func(*par.Team) *answer) *answer {
+	d.timings.Enter(engine.Verifying)
+	if !d.team.Stopped() {
+		a := build(d.team)
+		if !d.team.Stopped() {
+			a.report = checker.Check(d.team, a.solution)
 		}
-		if !w.team.Stopped() {
+		if !d.team.Stopped() {
 			return a
 		}
 	}
 	var graceIsOver atomic.Bool
-	team := par.New(w.Threads, &graceIsOver)
+	team := par.New(d.Threads, &graceIsOver)
 	defer team.Close()
-	a := w.answerTo(team, w.rewrites.Undo(team, ofRun))
+	a := build(team)
 	defer time.AfterFunc(grace, func() { graceIsOver.Store(true) }).Stop()
-	a.report = w.checker.Check(team, a.solution)
+	a.report = checker.Check(team, a.solution)
 	return a
 }

@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"math"
+
 	"gosdp/gosdp/internal/engine"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/model/primal"
@@ -16,6 +18,28 @@ import (
 // put down to rounding. A solve that was cut short before it could look for an exact zero does not claim it.
 func (a *answer) isRoughZero(tol float64) bool {
 	return a.report.Zero && max(a.report.Errors[verdict.Gap], a.report.Errors[verdict.Complementarity]) > tol
+}
+
+// Where the solution is far larger than the data suggest, as high moments are, a residual of tol may decide the whole
+// optimum. A run then first nears a false one, often zero, and leaves it only as its residuals fall further.
+
+// isNearNonzeroOptimum reports whether an iterate, in the units of its frame, is near an optimum that is far from zero.
+func isNearNonzeroOptimum(p engine.Progress) bool {
+	return max(p.PrimalInfeasibility, p.DualInfeasibility) <= nearTolerance &&
+		math.Abs(p.Primal) >= leastNonzero && math.Abs(p.Primal-p.Dual) <= nonzeroGap*math.Abs(p.Primal)
+}
+
+// checkZero refuses an optimum of zero that may be such a false one: if another iterate has contradicted it, or
+// if its residuals are not far below tol on a face, where there should be an interior. The refusal makes the run go on.
+func (d *driver) checkZero(r *verdict.Report) {
+	residual := max(r.Errors[verdict.PrimalResidual], r.Errors[verdict.DualResidual])
+	switch {
+	case !r.Zero:
+	case d.sawNonzero && len(d.faces.claims) == 0:
+		r.RefuseObjective(1, d.Tol)
+	case d.faces.isReduced:
+		r.RefuseObjective(verdict.Relative(residual/max(zeroResidualShare*d.Tol, leastZeroResidual), d.Tol), d.Tol)
+	}
 }
 
 // seekExactZero replaces an optimum that is zero to within the tolerance by an exact one, if it finds one.

@@ -46,7 +46,7 @@ func (r *Reduced) Lift(team *par.Team, s *model.Solution, slack float64) *model.
 	}
 	l.findShifts(slack)
 	l.addShifts()
-	for l.face = r.Length(); l.face > 0; l.face-- {
+	for l.face = len(r.exposing); l.face > 0; l.face-- {
 		l.shrinkColumns()
 		l.fitCorners()
 		if !l.addExposing() {

@@ -15,7 +15,7 @@
 package prune
 
 import (
-	"slices"
+	"cmp"
 
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
@@ -41,8 +41,7 @@ type Faces struct {
 	exposing [][]float64
 }
 
-// Find returns the chain of faces on one side, as far as it gets in time proportional to the data. It returns nil unless
-// the chain removes an index that the data couple with another. Any other face is that of a polyhedron, and does no harm.
+// Find returns the chain of faces on one side, as far as it gets in time proportional to the data. It returns nil if its Depth is zero.
 func Find(team *par.Team, p *model.Problem, side Side) *Faces {
 	rewrite.RequireKnownCones(p, "facial reduction")
 	allowed := allowedWork(p)
@@ -56,8 +55,7 @@ func Find(team *par.Team, p *model.Problem, side Side) *Faces {
 	}
 	for work += chainWork * allowed; work > 0 && f.extend(team, &work); {
 	}
-	isCoupling := func(c coordinate) bool { return c.i != c.j && f.isRemoved(c) }
-	if team.Stopped() || !slices.ContainsFunc(t.coordinates, isCoupling) {
+	if team.Stopped() || f.Depth() == 0 {
 		return nil
 	}
 	return f
@@ -86,8 +84,17 @@ func allowedWork(p *model.Problem) float64 {
 // Side is the variable that the chain confines.
 func (f *Faces) Side() Side { return f.side }
 
-// Length is the number of faces in the chain.
-func (f *Faces) Length() int { return len(f.exposing) }
+// Depth counts the faces that remove entries off the diagonal which the data touch. Each of those turns a residual of ε into an
+// error of √ε. The others are faces of a polyhedron, and do no harm.
+func (f *Faces) Depth() int {
+	levels := map[int32]bool{}
+	for _, c := range f.coordinates {
+		if first, last := min(f.level[c.i], f.level[c.j]), max(f.level[c.i], f.level[c.j]); c.i != c.j && last != 0 {
+			levels[cmp.Or(first, last)] = true
+		}
+	}
+	return len(levels)
+}
 
 // isRemoved reports whether a coordinate lies in a row or a column that has been removed.
 func (f *Faces) isRemoved(c coordinate) bool { return f.level[c.i] != 0 || f.level[c.j] != 0 }

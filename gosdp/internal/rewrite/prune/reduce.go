@@ -36,6 +36,9 @@ func (f *Faces) Reduce() *Reduced {
 	if f.side == OfS {
 		r.addFreeBlock()
 	}
+	if len(r.Problem.Blocks) == 0 { // a problem must have a variable
+		r.Problem.Blocks = []model.Block{{Cone: model.Free, Size: 1}}
+	}
 	return r
 }
 

@@ -1,0 +1,190 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+
+	"gosdp/gosdp/internal/model"
+	"gosdp/gosdp/internal/plan"
+	"gosdp/gosdp/internal/rewrite/prune"
+	"gosdp/gosdp/internal/verdict"
+)
+
+// Behind a chain of k faces, a residual of ε can move the optimum by ε^(1/2^k). So a point may pass the verdict and yet be
+// far from optimal. The problem on the last face has the same optimum and no such fault. It is solved first, by a
+// driver of its own, and its answer is lifted to the caller's problem (lift.go). Where the lift is too large, the
+// problem is also solved as given, for smaller multipliers. An answer must then have the optimal value of the face.
+
+// faces is what a driver knows of the problem's chains of faces.
+type faces struct {
+	// claims are those of the solves on the faces, which hold for the caller's problem too.
+	claims []verdict.Report
+	// padded and lifted are the answer of such a solve, as prune.Reduced.Pad and Lift return it. Each may be nil.
+	padded, lifted *answer
+	state          State // what that solve has left for a warm start
+	// isReduced says that the driver's own problem is one on a face. The planner then makes no facial reduction of its
+	// own, whose large multipliers the lift would enlarge further.
+	isReduced bool
+}
+
+// solveWithFaces is solve, with the solves on the faces before it.
+func (d *driver) solveWithFaces() error {
+	d.solveOnFaces(d.findChains())
+	if d.needsSolveAsGiven() {
+		if err := d.solve(); err != nil && d.faces.padded == nil {
+			return err
+		}
+	}
+	d.settleOnFaces()
+	return nil
+}
+
+// needsSolveAsGiven reports whether the faces have left anything to do, and the limits allow it.
+func (d *driver) needsSolveAsGiven() bool {
+	if d.faces.padded == nil {
+		return d.halt == ""
+	}
+	return !d.cutShort() && len(d.history) < d.MaxIterations && !d.liftSuffices()
+}
+
+// findChains returns the chain of each side that has one. It leaves a single face to the planner, and to the
+// embedding: behind that the verdict is seldom misled.
+func (d *driver) findChains() (chains []*prune.Faces) {
+	if !plan.WantsInterior(d.Method) {
+		return nil
+	}
+	for _, side := range []prune.Side{prune.OfX, prune.OfS} {
+		if chain := prune.Find(d.team, d.problem, side); chain != nil {
+			chains = append(chains, chain)
+		}
+	}
+	if len(chains) == 1 && chains[0].Depth() == 1 {
+		return nil
+	}
+	return chains
+}
+
+// solveOnFaces solves the problem on each chain. Reducing the side of X keeps the primal optimum,
+// and reducing that of S the dual one. If both sides have faces, those may differ. The problem then has no
+// optimal pair, so no lift is kept, although one might pass the verdict.
+func (d *driver) solveOnFaces(chains []*prune.Faces) {
+	f, isOneSideInfeasible := &d.faces, false
+	for _, chain := range chains {
+		if d.cutShort() {
+			return
+		}
+		steps := []*prune.Reduced{chain.Reduce()}
+		if other := prune.Find(d.team, steps[0].Problem, !chain.Side()); other != nil {
+			steps = append(steps, other.Reduce())
+		}
+		inner := d.solveReduced(steps[len(steps)-1].Problem)
+		switch {
+		case inner.best == nil:
+			continue
+		case inner.best.report.Ray && len(chains) > 1: // the other side may have an optimum even so
+			isOneSideInfeasible = true
+			continue
+		case inner.solved():
+			f.claims = append(f.claims, inner.best.report)
+		}
+		if !f.hasAcceptedLift() {
+			d.lift(steps, inner.best)
+			f.state = inner.nextState
+			f.state.pattern = inner.pattern
+		}
+	}
+	if (isOneSideInfeasible || f.showGap(d.Tol)) && !d.cutShort() {
+		f.padded, f.lifted = nil, nil
+	}
+}
+
+// solveReduced solves another problem within the limits and the history of this solve, and returns its driver.
+func (d *driver) solveReduced(p *model.Problem) *driver {
+	j := *d.job
+	j.problem, j.pattern, j.extendedStart, j.Start.Point = p, p.Fingerprint(), nil, nil
+	j.MaxIterations = max(d.MaxIterations-spareIterations, min(d.MaxIterations, len(d.history)+leastOnFaces))
+	inner := &driver{job: &j, history: d.history, timings: d.timings, bytes: d.bytes, lowerBound: math.Inf(-1), faces: faces{isReduced: true}}
+	if inner.solve() != nil { // the solve of the problem as given reports what does not fit or apply
+		inner.best = nil
+	}
+	if a := inner.best; a != nil && a.report.Zero && !inner.solved() && !inner.cutShort() {
+		// The runs have aimed at far smaller residuals: see checkZero. If that has not contradicted the zero, the verdict decides.
+		inner.faces.isReduced = false
+		a.report = inner.checkerWithoutFrame().Check(d.team, a.solution)
+		inner.checkAgainstOthers(&a.report)
+	}
+	d.history, d.timings, d.bytes, d.sawNonzero = inner.history, inner.timings, inner.bytes, d.sawNonzero || inner.sawNonzero
+	if inner.halt != IterationLimit || len(d.history) >= d.MaxIterations {
+		d.halt = inner.halt
+	}
+	return inner
+}
+
+// settleOnFaces chooses the final answer, and says in the message what the faces have shown.
+func (d *driver) settleOnFaces() {
+	f := &d.faces
+	d.pairWithFace()
+	d.takeIfAccepted(f.lifted)
+	if !d.solved() && f.padded != nil && !f.padded.report.Ray {
+		d.takeBestOnFace()
+	}
+	if d.best != nil && (d.best == f.padded || d.best == f.lifted) {
+		d.nextState = f.state
+	}
+	switch {
+	case d.best == nil || len(f.claims) == 0:
+	case f.showGap(d.Tol):
+		d.notes += fmt.Sprintf(" Facial reduction shows a duality gap: the primal and the dual optimum differ by %.3g.",
+			math.Abs(f.claims[0].Primal-f.claims[1].Primal))
+	case d.solved() && d.best == f.lifted:
+		d.notes += " The problem has no interior, and was solved by facial reduction. Entries of X or y that do not affect the optimum may be huge."
+	case d.solved():
+	case f.claims[0].Ray:
+		d.notes += " Facial reduction shows that one side is infeasible, but no certificate was found. There may be none."
+	case d.best.hasValueOfFace:
+		d.notes += " The problem has no interior. Facial reduction found its optimal value, which is the objective here, " +
+			"but no multipliers that prove it: they would be too large for double precision."
+	}
+}
+
+// takeBestOnFace replaces an answer that cannot be claimed by one from the face, if that is better or alone has the optimal value.
+func (d *driver) takeBestOnFace() {
+	f := &d.faces
+	if d.best != nil && f.disagreement(d.best.report, d.Tol) > 0 {
+		d.best = nil
+	}
+	for _, a := range []*answer{f.padded, f.lifted} {
+		if a != nil && (d.best == nil || a.beats(d.best, d.Tol)) {
+			d.best = a
+		}
+	}
+	d.best.hasValueOfFace = len(f.claims) > 0 && f.disagreement(d.best.report, d.Tol) == 0
+}
+
+// checkValue refuses a point whose objective is not the optimal value on the faces.
+func (f *faces) checkValue(r *verdict.Report, tol float64) {
+	if apart := f.disagreement(*r, tol); apart > 0 {
+		r.RefuseObjective(apart, tol)
+	}
+}
+
+// showGap reports whether the two sides have different optima.
+func (f *faces) showGap(tol float64) bool {
+	return len(f.claims) > 1 && f.disagreement(f.claims[0], tol) > nearTolerance
+}
+
+// disagreement is the relative difference between a point's objectives and the optimal value on the faces. It is
+// zero if the tolerance explains it, and one if there is no optimum.
+func (f *faces) disagreement(r verdict.Report, tol float64) (relative float64) {
+	for _, known := range f.claims {
+		if known.Ray {
+			return 1
+		}
+		size := math.Abs(known.Primal) + math.Abs(r.Primal)
+		explained := agreementFactor * (tol*size + math.Abs(known.Primal-known.Dual))
+		if apart := max(math.Abs(known.Primal-r.Primal), math.Abs(known.Primal-r.Dual)); apart > explained && !(known.Zero && r.Zero) {
+			relative = max(relative, min(1, apart/size))
+		}
+	}
+	return relative
+}
