@@ -64,7 +64,7 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 }
 
 func (d *driver) secondsForAttempt(planned *plan.Candidate) float64 {
-	if d.errorsWithin(almostFactor * d.Tol) {
+	if d.errorsWithin(almostFactor*d.Tol) || d.faces.hasAcceptedLift() {
 		return almostSeconds
 	}
 	return max(slowerBy*planned.Seconds, alwaysSeconds)

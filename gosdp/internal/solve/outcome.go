@@ -91,7 +91,7 @@ func (d *driver) status(a *answer) (Status, string) {
 		return Stopped, "The solve was interrupted. " + d.shortfall(a)
 	case d.team.Stopped():
 		return TimeLimit, fmt.Sprintf("The limit of %g seconds was reached. %s%s", d.TimeLimit, d.shortfall(a), raiseIt)
-	case a.within(nearTolerance, d.Tol):
+	case a.within(nearTolerance, d.Tol) || a.hasValueOfFace:
 		return NearOptimal, fmt.Sprintf("%s before the errors were within %g. %s %s", ending(a), d.Tol, d.shortfall(a), d.advice(a))
 	}
 	return NumericalError, fmt.Sprintf("%s far from an optimum, and no certificate of infeasibility was found. %s %s",

@@ -52,7 +52,7 @@ func solveOnce(p *model.Problem, settings Settings) (*Outcome, error) {
 		return nil, err
 	}
 	defer d.close()
-	if err := d.solve(); err != nil {
+	if err := d.solveWithFaces(); err != nil {
 		return nil, err
 	}
 	return d.outcome(), nil
@@ -70,6 +70,10 @@ type driver struct {
 	best       *answer
 	bestRay    *answer // the best of the rays that the verdict refused
 	lowerBound float64 // the largest b'y of a y that was exactly feasible
+	// faces is what facial reduction through a chain of faces has found.
+	faces faces
+	// sawNonzero says that an iterate has come near an optimum that is far from zero.
+	sawNonzero bool
 	// stillIdle is set once an answer has violated a bound that its frame set aside. It holds the other bounds.
 	stillIdle *idle.Bounds
 
@@ -84,9 +88,13 @@ type driver struct {
 // set aside turns out to matter, it puts that bound back and begins again.
 func (d *driver) solve() error {
 	d.frame = d.firstFrame()
+	if d.faces.isReduced {
+		d.planner.KeepFaces()
+	}
 	for guess := 1; ; guess++ {
 		planned, err := d.runPlanned()
 		if planned != nil {
+			d.pairWithFace()
 			d.attemptAfter(planned)
 		}
 		if err != nil || d.cutShort() {

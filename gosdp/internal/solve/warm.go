@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"slices"
 
 	"gosdp/gosdp/internal/engine"
@@ -81,7 +82,7 @@ func (d *driver) keepState(solver engine.Solver, c *plan.Candidate) {
 func (d *driver) finalState(claim model.Claim) State {
 	state := d.nextState
 	d.team.Join()
-	state.pattern, state.orders = d.pattern, d.team.Memo.Used
+	state.pattern, state.orders = cmp.Or(state.pattern, d.pattern), d.team.Memo.Used
 	if claim != model.Point { // the iterates have gone far along a ray, which is no place to start from
 		state.run = nil
 	}
