@@ -83,7 +83,7 @@ func (d *driver) leavesItToLadder() bool {
 }
 
 func (d *driver) secondsForAttempt(planned *plan.Candidate) float64 {
-	if d.errorsWithin(almostFactor * d.Tol) {
+	if d.errorsWithin(almostFactor*d.Tol) || d.faces.hasAcceptedLift() {
 		return almostSeconds
 	}
 	return max(slowerBy*planned.Seconds, alwaysSeconds)

@@ -24,7 +24,7 @@ func (e *OutOfReach) Error() string { return e.Reason }
 // solveToTolerance is solve, for a tolerance of any size.
 func (d *driver) solveToTolerance() error {
 	if d.Tol >= leastOrdinaryTol {
-		err := d.solveInDoubles()
+		err := d.solveWithFaces()
 		if err == nil {
 			d.finishWithDigits()
 		}
@@ -35,7 +35,7 @@ func (d *driver) solveToTolerance() error {
 		return err
 	}
 	if obstacle != "" {
-		err = d.solveInDoubles()
+		err = d.solveWithFaces()
 		if err == nil && d.best != nil && d.best.solution.Claim == model.Point {
 			d.notes += " The answer has only double precision, because " + obstacle + "."
 		}
@@ -56,9 +56,6 @@ func (d *driver) solveToTolerance() error {
 	}
 	return nil
 }
-
-// solveInDoubles is the ordinary solve, whose answer is judged in float64.
-func (d *driver) solveInDoubles() error { return d.solve() }
 
 // obstacleToDigits says, before any work, why the ladder will not be used, or returns nothing. A tolerance that may
 // only mean "as well as you can" then gets what doubles can do. One that clearly asks for digits gets an error.
@@ -91,11 +88,11 @@ func (d *driver) obstacleToDigits() (obstacle string, err error) {
 func (d *driver) solveForStart() error {
 	d.beforeLadder = true
 	if d.Tol >= leastTolInDoubles {
-		return d.solveInDoubles()
+		return d.solveWithFaces()
 	}
 	tol := d.Tol
 	d.Tol = handOverTol
-	err := d.solveInDoubles()
+	err := d.solveWithFaces()
 	d.Tol = tol
 	if d.best != nil && !d.best.report.Ray {
 		d.best.report.Tighten(handOverTol, tol)
