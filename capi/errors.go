@@ -55,6 +55,8 @@ func describe(report *cError, err error) cCode {
 		return codeInput
 	case is[*gosdp.MemoryError](err):
 		return codeMemory
+	case is[*gosdp.DerivativeError](err):
+		return codeDerivative
 	case is[*fs.PathError](err), is[*os.LinkError](err), is[syscall.Errno](err):
 		return codeIO
 	}

@@ -31,10 +31,11 @@ extern "C" {
 
 typedef enum {
     GOSDP_OK = 0,
-    GOSDP_ERROR_INPUT = 1,   /* bad data, option, length or handle */
-    GOSDP_ERROR_MEMORY = 2,  /* the work would not fit, and was not started */
-    GOSDP_ERROR_IO = 3,      /* a file could not be read or written */
-    GOSDP_ERROR_INTERNAL = 4 /* a bug in gosdp */
+    GOSDP_ERROR_INPUT = 1,     /* bad data, option, length or handle */
+    GOSDP_ERROR_MEMORY = 2,    /* the work would not fit, and was not started */
+    GOSDP_ERROR_IO = 3,        /* a file could not be read or written */
+    GOSDP_ERROR_INTERNAL = 4,  /* a bug in gosdp */
+    GOSDP_ERROR_DERIVATIVE = 5 /* a derivative does not exist, or was not found within the limits */
 } gosdp_code;
 
 typedef struct {
@@ -42,8 +43,8 @@ typedef struct {
     char message[2044]; /* UTF-8 */
 } gosdp_error;
 
-/* Names an object that the library holds until gosdp_free: a result, start, matrix, file, buffer
- * or interrupt. */
+/* Names an object that the library holds until gosdp_free: a result, start, matrix, file, buffer,
+ * sensitivity or interrupt. */
 typedef uint64_t gosdp_handle;
 
 /* Frees an object. It ignores 0, and a handle that is already freed. */
@@ -303,6 +304,43 @@ typedef struct {
  * problem is solved again with a margin, under method, max_iterations and noise. */
 gosdp_code gosdp_certify(const gosdp_problem *problem, gosdp_handle result,
                          const gosdp_options *options, gosdp_bounds *bounds, gosdp_error *error);
+
+/* ---- Derivatives ----
+ * A tangent is a change of X and y, or their values. It comes as a buffer of three arrays: y
+ * (double), the number of columns r of each block (int32_t), and the values of all blocks, one
+ * after the other (double). A vector block has r = 0 and its entries. A matrix block is
+ * V W' + W V', and has V and then W, each n by r. In a Hermitian block each of their entries is two
+ * doubles, and ' is the conjugate transpose. */
+
+/* Prepares the derivatives at an optimum. `result` is a result of the problem, or a handle from
+ * gosdp_start_new. `options` may be NULL. Its time_limit, memory_limit and interrupt limit this
+ * call, and its threads hold for all later calls too. */
+gosdp_code gosdp_differentiate(const gosdp_problem *problem, gosdp_handle result,
+                               const gosdp_options *options, gosdp_handle *sensitivity,
+                               gosdp_error *error);
+
+/* The accurate X and y at which the derivatives are taken, as a tangent. */
+gosdp_code gosdp_sensitivity_optimum(gosdp_handle sensitivity, gosdp_handle *tangent,
+                                     gosdp_error *error);
+
+/* The rates at which X and y change as the data move along a direction. `change` holds the rates of
+ * C, the A_p and b. Its blocks have the cones and sizes of the problem's. Its block_count or
+ * constraint_count may be 0, for no change. Of `options`, only time_limit, memory_limit and
+ * interrupt are read.
+ *
+ * `doubt` is set to 0 if the optimum is unique. Otherwise it is a second tangent, and the first is
+ * defined only in the entries in which that is zero. Entry (i, j) of a matrix counts as zero below
+ * 1e-4 times the norms of rows i and j of [V W]. If `doubt` is NULL, such an optimum is an error. */
+gosdp_code gosdp_derivative(gosdp_handle sensitivity, const gosdp_problem *change,
+                            const gosdp_options *options, gosdp_handle *tangent,
+                            gosdp_handle *doubt, gosdp_error *error);
+
+/* The gradient of a loss with respect to the data. `loss` is given like a change: its C is the
+ * gradient in X, its b that in y, and it has no A_p. With D for the blocks of the tangent and w for
+ * its y, the gradients are D in C, w in b, and -y_p D - w_p X in A_p. */
+gosdp_code gosdp_adjoint(gosdp_handle sensitivity, const gosdp_problem *loss,
+                         const gosdp_options *options, gosdp_handle *tangent, gosdp_handle *doubt,
+                         gosdp_error *error);
 
 /* ---- Matrices ----
  * The chordal methods hold only the entries of X within the cliques of a sparsity pattern. The

@@ -83,6 +83,8 @@ func footprint(object any) (bytes int) {
 		bytes = o.bytes
 	case *gosdp.Matrix:
 		bytes = 8 * doubles(o, o.Size()*o.FactorRank())
+	case *gosdp.Sensitivity:
+		bytes = int(o.Bytes())
 	case *result:
 		bytes = footprint((*start)(o.Result))
 	case *start:

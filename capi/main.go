@@ -37,4 +37,6 @@ const (
 	codeMemory   cCode = C.GOSDP_ERROR_MEMORY
 	codeIO       cCode = C.GOSDP_ERROR_IO
 	codeInternal cCode = C.GOSDP_ERROR_INTERNAL
+
+	codeDerivative cCode = C.GOSDP_ERROR_DERIVATIVE
 )

@@ -21,9 +21,11 @@ import typing as _typing
 from ._model.blocks import PSD, Block, Exponential, Free, Nonnegative, Power, SecondOrder
 from ._model.lowrank import LowRank
 from ._native.abi import get_include, get_library_dir
+from ._native.errors import NotDifferentiable
 from ._problem import Problem, lmi, read_cbf, read_sdpa, read_sedumi, solve
 from ._result import Analysis, BlockAnalysis, BlockResult, Iteration, Matrix, Prediction, Result
 from ._result.bounds import Bounds
+from ._result.derivatives import Derivative, Gradient
 from .sweep import solve_many
 
 __version__ = "0.1.0"
@@ -35,12 +37,15 @@ __all__ = [
     "BlockAnalysis",
     "BlockResult",
     "Bounds",
+    "Derivative",
     "Exponential",
     "Free",
+    "Gradient",
     "Iteration",
     "LowRank",
     "Matrix",
     "Nonnegative",
+    "NotDifferentiable",
     "Power",
     "Prediction",
     "Problem",
@@ -66,6 +71,6 @@ if not _typing.TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Import a public submodule on its first use, so that `import gosdp` stays quick."""
-        if name in ("cvxpy", "picos", "plot", "problems"):
+        if name in ("cvxpy", "cvxpylayers", "picos", "plot", "problems"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -37,7 +37,7 @@ from ._conic.program import Program, program_of
 from ._conic.series import UNDECIDED, Answer, Series
 from ._conic.sides import side_of
 from ._conic.squares import NotConvex
-from ._direct import route
+from ._direct import gradients, route
 from ._native.options import METHODS, check_options
 from ._problem import Problem
 
@@ -280,9 +280,18 @@ class _OfReducedModel(GoSDP):
         return self._own_series
 
 
+class _WithDerivatives(GoSDP):
+    """The solver of a model that is solved with requires_grad=True."""
+
+    def _series(self, solver_cache: dict[str, Series]) -> Series:
+        return gradients.series_in(solver_cache)
+
+
 def _solve_directly(model: cp.Problem, solver: Any = None, **options: Any) -> Any:
     if not (solver is None or isinstance(solver, GoSDP) or str(solver).upper() == "GOSDP"):
         raise ValueError(f'method="gosdp" solves with gosdp, so it takes no solver={solver!r}')
+    if options.pop("requires_grad", False):
+        return gradients.solve(model, _WithDerivatives(), options)
     return route.solve(model, GoSDP(), _OfReducedModel, options)
 
 

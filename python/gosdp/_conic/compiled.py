@@ -9,6 +9,7 @@ constants, and a row for each entry of the matrix [-A b], column by column.
 """
 
 import copy
+from collections.abc import Callable
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -16,6 +17,7 @@ import numpy as np
 import scipy.sparse as sp
 from cvxpy.constraints import SOC, ExpCone, PowCone3D, Zero
 
+from .parameters import Entries, ParameterMap, no_entries
 from .program import Indices, Vector
 
 
@@ -73,6 +75,7 @@ class _MatrixMap:
         shape = len(positions), tensor.shape[1]
         self._values = sp.csc_array((tensor.data, places, tensor.indptr), shape)
         columns, self._rows = np.divmod(positions, np.int64(height))
+        self.entries = Entries(self._rows, columns, self._values)
         self._starts, self._shape = columns.searchsorted(np.arange(width + 1)), (height, width)
 
     def at(self, parameters: Vector) -> tuple[Any, Vector]:
@@ -88,19 +91,35 @@ class _MatrixMap:
 _maps: WeakKeyDictionary[Any, list[_MatrixMap | None]] = WeakKeyDictionary()
 
 
-def evaluated(compiled: Any) -> Evaluated:
-    """The data of a ParamConeProg at the present values of its parameters."""
+def _maps_of(compiled: Any) -> list[_MatrixMap | None]:
     height, width = compiled.constr_size, compiled.x.size
     if (maps := _maps.get(compiled)) is None:
         maps = _maps[compiled] = [
             _MatrixMap(compiled.A, height, width) if height else None,
             None if compiled.P is None else _MatrixMap(compiled.P, width, width),
         ]
-    parameters = np.ones(compiled.total_param_size + 1)
+    return maps
+
+
+def parameter_vector(compiled: Any, value_of: Callable[[Any], Any], constant: float) -> Vector:
+    """A value for each parameter of a ParamConeProg, as the vector that its tensors multiply."""
+    parameters = np.full(compiled.total_param_size + 1, float(constant))
     for key, parameter in compiled.id_to_param.items():
         first = compiled.param_id_to_col[key]
-        parameters[first : first + parameter.size] = np.ravel(parameter.value, order="F")
-    cost, (to_rows, to_squares) = compiled.q @ parameters, maps
+        parameters[first : first + parameter.size] = np.ravel(value_of(parameter), order="F")
+    return parameters
+
+
+def parameter_map(compiled: Any) -> ParameterMap:
+    """The tensors of a ParamConeProg."""
+    M, P = (m.entries if m else no_entries(compiled.q.shape[1]) for m in _maps_of(compiled))
+    return ParameterMap(compiled.q[:-1], M, P)
+
+
+def evaluated(compiled: Any) -> Evaluated:
+    """The data of a ParamConeProg at the present values of its parameters."""
+    parameters, width = parameter_vector(compiled, lambda each: each.value, 1), compiled.x.size
+    cost, (to_rows, to_squares) = compiled.q @ parameters, _maps_of(compiled)
     A, b = to_rows.at(parameters) if to_rows else (sp.csc_array((0, width)), np.zeros(0))
     np.negative(A.data, out=A.data)
     P = to_squares.at(parameters)[0] if to_squares else None

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from .._model.blocks import Block
 from .._model.entries import MATRIX_CONES, Cone
@@ -13,7 +14,8 @@ from .._problem import Problem
 from .._result import Result
 from .._result.matrix import both_triangles
 from .cliques import Cliques, with_cliques
-from .program import ConeRows, Pattern, Program, Vector
+from .linear import multiplicities
+from .program import ConeRows, Pattern, Program, Undo, Vector
 
 INFEASIBLE, UNBOUNDED = "infeasible", "unbounded"
 
@@ -54,6 +56,20 @@ class DualSide:
 
     def problem(self) -> Problem:
         return with_cliques(self._program, self._extensions).problem()
+
+    @property
+    def block_cones(self) -> list[ConeRows]:
+        """The cone of each block of `problem`."""
+        return self._program.cones
+
+    def linearise(self, dc: Vector, db: Vector) -> tuple[Program, Undo]:
+        """A change of c and b as one of `problem`, and the way back from its dy and dX to (dx, dz)."""
+        cones = self._program.cones
+
+        def back(dy: Vector, dX: Vector) -> tuple[Vector, Vector]:
+            return dy, dX * multiplicities(cones)
+
+        return Program(sp.csc_array((len(db), len(dc))), db, dc, cones), back
 
     def read(self, result: Result) -> Point:
         program, duals, matrices = self._program, [np.zeros(0)], {}

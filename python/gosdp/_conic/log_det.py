@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.entries import Cone
+from .._native.errors import NotDifferentiable
 from .coordinates import Coordinates
-from .program import ConeRows, Indices, Program, Undo, Vector, unchanged
+from .linear import UNCHANGED, Restatement
+from .program import ConeRows, Indices, Program, Undo, Vector
 
 _NONE = -1
 
@@ -29,11 +31,11 @@ class _Term(NamedTuple):
     triples: Indices  # the first row of the exponential cone of each t[i]
 
 
-def with_log_dets(program: Program) -> tuple[Program, Undo]:
+def with_log_dets(program: Program) -> tuple[Program, Restatement]:
     """Replace each such term by S with a weight."""
     terms = _find(program)
     if not terms:
-        return program, unchanged
+        return program, UNCHANGED
     starts, cones = program.starts(), list(program.cones)
     rows, columns = np.ones(len(program.b), bool), np.ones(len(program.c), bool)
     for term in terms:
@@ -41,6 +43,7 @@ def with_log_dets(program: Program) -> tuple[Program, Undo]:
         rows[starts[term.cone] : starts[term.cone + 1] - cones[term.cone].rows] = False
         rows[term.triples[:, None] + np.arange(3)] = False
         columns[term.z] = columns[term.t] = False
+    of_s = [slice(starts[t.cone + 1] - cones[t.cone].rows, starts[t.cone + 1]) for t in terms]
     for k, cone in enumerate(cones):
         if cone.kind is Cone.DUAL_EXPONENTIAL:
             cones[k] = cone._replace(size=int(rows[starts[k] : starts[k + 1]].sum()))
@@ -55,9 +58,29 @@ def with_log_dets(program: Program) -> tuple[Program, Undo]:
             _complete(term, slack[own], x, duals, own)
         return x, duals
 
+    def linearise(dc: Vector, db: Vector, z: Vector) -> tuple[Vector, Vector, Undo]:
+        """A term's share of z is w·S⁻¹. So a change of w acts as dc = A'z·dw/w on its rows."""
+        with_weights = np.zeros(len(rows))
+        for term, own in zip(terms, of_s, strict=True):
+            if dc[term.z].any() or np.ptp(dc[term.t]):
+                raise NotDifferentiable("the parts of a log det term cannot change on their own")
+            with_weights[own] = -dc[term.t[0]] / term.weight * z[own]
+
+        def back(kept_dx: Vector, kept_dz: Vector) -> tuple[Vector, Vector]:
+            dx, dz = np.zeros(len(columns)), with_weights.copy()
+            dx[columns] = kept_dx
+            dz[rows] += kept_dz
+            of_slacks = db - program.A @ dx
+            # Only the sum of t, which is log det S, is of any use.
+            for term, own in zip(terms, of_s, strict=True):
+                dx[term.t] = z[own] @ of_slacks[own] / (term.weight * len(term.t))
+            return dx, dz
+
+        return (dc + program.A.T @ with_weights)[columns], db[rows], back
+
     b, c = program.b[rows], program.c[columns]
     A = Coordinates.of(program.A).submatrix(rows, columns).matrix(len(b), len(c))
-    return Program(A, b, c, [cone for cone in cones if cone.size]), undo
+    return Program(A, b, c, [cone for cone in cones if cone.size]), Restatement(undo, linearise)
 
 
 def _find(program: Program) -> list[_Term]:

@@ -1,5 +1,6 @@
 """Hands a program to the core as its primal side, Ax + s = b with s in the cones."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from .._problem import Problem
 from .._result import Result
 from .._result.lazy import SparsePlusLowRank
 from .dual_side import INFEASIBLE, UNBOUNDED, DualSide, MatrixValues, Point, in_rows, sparse_matrix
-from .program import ConeRows, Indices, Pattern, Program, Vector, by_columns
+from .linear import multiplicities
+from .program import ConeRows, Indices, Pattern, Program, Undo, Vector, by_columns
 
 _DUAL_KINDS = {Cone.DUAL_EXPONENTIAL: Cone.EXPONENTIAL, Cone.DUAL_POWER: Cone.POWER}
 
@@ -34,7 +36,7 @@ class PrimalSide:
         self._program = program.with_joined_cones()
         A, b, c, cones = self._program
         self._by_rows = A.tocsr()
-        self._multiplicities = np.concatenate([cone.multiplicities() for cone in cones])
+        self._multiplicities = multiplicities(cones)
         has_slack = np.concatenate([_has_slack(cone) for cone in cones])
         self._defining, self._defined, self._pivots = _definitions(self._by_rows, cones, has_slack)
         self._slack_rows = np.flatnonzero(has_slack)
@@ -79,17 +81,38 @@ class PrimalSide:
                 block._terms = join_terms(list(enumerate(map(LowRank, pattern.squares), first)))
         return Problem(problem.blocks, problem.b)
 
-    def read(self, result: Result) -> Point:
-        (A, b, c, cones), inner = self._program, self.inner.read(result)
-        constant = 0.0 if result.status in self.statuses else 1.0  # a ray leaves out b and c
+    @property
+    def block_cones(self) -> list[ConeRows]:
+        """The cone of each block of `problem`."""
+        return self.inner.block_cones
+
+    def linearise(self, dc: Vector, db: Vector) -> tuple[Program, Undo]:
+        """A change of c and b as one of `problem`, and the way back from its dy and dX to (dx, dz)."""
+        of_slacks, dx = np.zeros(len(db)), np.zeros(len(dc))
+        of_slacks[self._defining] = -dc[self._defined] / self._pivots
+        cost = np.concatenate(
+            [(of_slacks / self._multiplicities)[self._slack_rows], dc[self._free]]
+        )
+        dx[self._defined] = db[self._defining] / self._pivots
+        right_side = (db - self._by_rows @ dx)[self._kept]
+        return self.inner.linearise(-right_side, cost)[0], partial(self._substituted, dc, db)
+
+    def _substituted(self, c: Vector, b: Vector, y: Vector, X: Vector) -> tuple[Vector, Vector]:
+        """x and the multipliers z of the rows, from y and the entries of X."""
         s, x = np.zeros(len(b)), np.zeros(len(c))
-        s[self._slack_rows], x[self._free] = np.split(inner.duals, [len(self._slack_rows)])
-        x[self._defined] = (constant * b - s)[self._defining] / self._pivots
+        s[self._slack_rows], x[self._free] = np.split(X, [len(self._slack_rows)])
+        x[self._defined] = (b - s)[self._defining] / self._pivots
 
         # The multiplier of a row that was substituted follows from c + A'z = 0 in its column.
         z = np.zeros(len(b))
-        z[self._kept] = -inner.x
-        z[self._defining] = -(constant * c + A.T @ z)[self._defined] / self._pivots
+        z[self._kept] = -y
+        z[self._defining] = -(c + self._program.A.T @ z)[self._defined] / self._pivots
+        return x, z
+
+    def read(self, result: Result) -> Point:
+        (_, b, c, cones), inner = self._program, self.inner.read(result)
+        constant = 0.0 if result.status in self.statuses else 1.0  # a ray leaves out b and c
+        x, z = self._substituted(constant * c, constant * b, inner.x, inner.duals)
         duals, starts, matrices = z / self._multiplicities, self._program.starts(), {}
         for k, dual_cone in self._dual_cones.items():
             cone, own = cones[k], slice(starts[k], starts[k + 1])
@@ -112,6 +135,12 @@ class PrimalSide:
         X = np.zeros((cone.size, cone.size))
         X[cone.positions()] = X.T[cone.positions()] = duals
         return in_rows(X, Program(A, b[rows], c, [cone]).problem().blocks[0], -c)
+
+
+def count_constraints(program: Program) -> int:
+    """The number of constraints that the primal side of a program has."""
+    has_slack = np.concatenate([_has_slack(cone) for cone in program.cones])
+    return len(program.b) - len(_definitions(program.A.tocsr(), program.cones, has_slack)[0])
 
 
 def _has_slack(cone: ConeRows) -> NDArray[np.bool_]:

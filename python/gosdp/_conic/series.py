@@ -12,9 +12,11 @@ from .._model.entries import Cone
 from .._native.options import check_options, checked_noise
 from .._problem import Problem
 from .._result import Result
-from .dual_side import INFEASIBLE, UNBOUNDED, MatrixValues
+from .dual_side import INFEASIBLE, UNBOUNDED, DualSide, MatrixValues
+from .linear import Restatement
 from .log_det import with_log_dets
 from .noise import Origins, has_tiny_units, without_noisy_rows
+from .primal_side import PrimalSide
 from .program import ConeRows, Pattern, Program, Vector, with_empty_rows
 from .sides import side_of
 from .squares import FactorCache, with_products_as_matrices, with_quadratic_objective
@@ -52,6 +54,7 @@ class Restated(NamedTuple):
     program: Program
     options: dict[str, Any]
     undo: Callable[[Vector, Vector, bool], tuple[Vector, Vector]]
+    steps: list[tuple[Restatement, Program]]  # each with the program that it restates
 
 
 class Series:
@@ -83,22 +86,27 @@ class Series:
         program = without_noisy_rows(program, origins, noise)
         if has_tiny_units(program, origins, noise):  # the core would take such data for noise
             options = {**options, "noise": 0}
-        program, undo_objective = with_quadratic_objective(program, P, self._factors, noise)
-        program, undo_log_dets = with_log_dets(program)
-        program, undo_products = with_products_as_matrices(program)
+        squared, undo_objective = with_quadratic_objective(program, P, self._factors, noise)
+        weighted, undo_log_dets = with_log_dets(squared)
+        final, undo_products = with_products_as_matrices(weighted)
+        steps = [(undo_objective, program), (undo_log_dets, squared), (undo_products, weighted)]
 
         def undo(x: Vector, duals: Vector, is_ray: bool) -> tuple[Vector, Vector]:
             x, duals = undo_products(x, duals)
             return undo_objective(*undo_log_dets(np.full_like(x, np.nan) if is_ray else x, duals))
 
-        return Restated(program, options, undo)
+        return Restated(final, options, undo, steps)
+
+    def side(self, restated: Restated) -> DualSide | PrimalSide:
+        """The side on which the core gets the program."""
+        return side_of(restated.program)
 
     def solve(
         self, program: Program, P: Any, origins: Origins, warm: bool, options: dict[str, Any]
     ) -> Answer:
         """Solve the program with the further cost x'Px/2. P may be None."""
-        program, options, undo = self.restate(program, P, origins, options)
-        side = side_of(program)
+        restated = self.restate(program, P, origins, options)
+        (program, options, undo, _), side = restated, self.side(restated)
         problem = side.problem()
         shape = len(problem.b), tuple((block._cone, block.size) for block in problem.blocks)
         start = self._start if warm and shape == self._shape else None

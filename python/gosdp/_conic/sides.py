@@ -9,12 +9,14 @@ with both has the kind that does not fit its side restated by cliques.
 import numpy as np
 
 from .dual_side import DualSide
-from .primal_side import PrimalSide
+from .primal_side import PrimalSide, count_constraints
 from .program import Program
 
 # The primal side has a constraint for each entry of an ordinary matrix inequality. Up to this many
 # cost little, and beyond it the other side is looked at.
 _FEW_ENTRIES = 1000
+# Derivatives on a side with up to this many constraints cost less than a look at the other side.
+_FEW_CONSTRAINTS = 100
 
 
 class NoSide(Exception):
@@ -37,3 +39,11 @@ def side_of(program: Program) -> DualSide | PrimalSide:
             "log_det of a large sparse matrix"
         )
     return dual if costs[0] < costs[1] else primal
+
+
+def side_with_fewer_constraints(program: Program) -> DualSide | PrimalSide:
+    """The side for derivatives, which work on the problem as the core gets it."""
+    count = len(program.c)
+    if count > _FEW_CONSTRAINTS and program.cones and count_constraints(program) < count:
+        return PrimalSide(program)
+    return DualSide(program)

@@ -1,6 +1,7 @@
 """Restates squares: a quadratic objective, and the cones by which CVXPY bounds a square."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,8 +15,9 @@ from scipy.sparse.linalg import splu
 from .._model.entries import Cone, run_starts
 from . import tuning
 from .coordinates import EMPTY, Coordinates, sums_by_group
+from .linear import UNCHANGED, Restatement
 from .noise import without_noisy_squares
-from .program import ConeRows, Indices, Program, Undo, Vector, unchanged
+from .program import ConeRows, Indices, Program, Undo, Vector
 
 
 class FactorCache:
@@ -58,14 +60,14 @@ def _symmetric_part(P: Any) -> Coordinates:
 
 def with_quadratic_objective(
     program: Program, P: Any, cache: FactorCache, noise: float
-) -> tuple[Program, Undo]:
+) -> tuple[Program, Restatement]:
     """Add x'Px/2 = ‖Fx‖²/2 to the objective, as a Quadratic block whose rows are those of F.
 
     Where CVXPY has written the square of an expression e as u² with the equation u = e, the
     variable u is eliminated, and e itself becomes a row of the block.
     """
     if P is None or not P.count_nonzero():
-        return program, unchanged
+        return program, UNCHANGED
     A, b, c, cones = program
     P = without_noisy_squares(cache.symmetric_part(P), c, noise)
     diagonal = P.diagonal(len(c))
@@ -86,12 +88,20 @@ def with_quadratic_objective(
         cones = [cones[0]._replace(size=cones[0].size - len(auxiliary)), *cones[1:]]
     cones = [*cones, ConeRows(Cone.QUADRATIC, len(auxiliary) + rank)]
 
-    def undo(kept_x: Vector, kept_duals: Vector) -> tuple[Vector, Vector]:
-        x, duals = np.empty(len(c)), np.empty(len(b))
-        x[columns] = kept_x
-        x[auxiliary] = (b[equations] - expressions.times(kept_x, len(equations))) / coefficients
-        duals[rows], duals[equations] = kept_duals[:kept], factors * kept_duals[kept : len(b)]
-        return x, duals
+    def restated(c: Vector, b: Vector, *_: Vector) -> tuple[Vector, Vector, Undo]:
+        """This step is linear in c and b, so it is the same for the data and for their changes."""
+        # Only a change can give u a linear cost, which moves the centre of its square.
+        centres = -c[auxiliary] / diagonal[auxiliary]
+
+        def undo(kept_x: Vector, kept_duals: Vector) -> tuple[Vector, Vector]:
+            x, duals = np.empty(len(c)), np.empty(len(b))
+            x[columns] = kept_x
+            x[auxiliary] = (b[equations] - expressions.times(kept_x, len(equations))) / coefficients
+            duals[rows], duals[equations] = kept_duals[:kept], factors * kept_duals[kept : len(b)]
+            return x, duals
+
+        of_squares = factors * (b[equations] - coefficients * centres)
+        return c[columns], np.concatenate([b[rows], of_squares, np.zeros(rank)]), undo
 
     row, column, value = expressions
     stacked = Coordinates.joined(
@@ -99,8 +109,9 @@ def with_quadratic_objective(
         Coordinates(kept + row, column, factors[row] * value),
         Coordinates(len(b) + F.row, F.column, F.value),
     ).matrix(len(b) + rank, len(c) - len(auxiliary))
-    constants = np.concatenate([b[rows], factors * b[equations], np.zeros(rank)])
-    return Program(stacked, constants, c[columns], [cone for cone in cones if cone.size]), undo
+    cost, constants, undo = restated(c, b)
+    cones = [cone for cone in cones if cone.size]
+    return Program(stacked, constants, cost, cones), Restatement(undo, restated)
 
 
 def _auxiliary_variables(program: Program, P: Coordinates) -> tuple[Indices, Indices]:
@@ -215,7 +226,7 @@ def _factor_of_component(entries: Coordinates, n: int) -> tuple[Coordinates, int
     return Coordinates(row, column, F[row, column]), len(F)
 
 
-def with_products_as_matrices(program: Program) -> tuple[Program, Undo]:
+def with_products_as_matrices(program: Program) -> tuple[Program, Restatement]:
     """Restate the second-order cones (p + q, p - q, 2u) by which CVXPY says that ‖u‖² ≤ pq.
 
     In that form p and q are added, so if they differ greatly in size, the smaller loses its digits.
@@ -228,12 +239,12 @@ def with_products_as_matrices(program: Program) -> tuple[Program, Undo]:
     """
     is_candidate = [cone.kind is Cone.SECOND_ORDER and cone.size > 2 for cone in program.cones]
     if not any(is_candidate):
-        return program, unchanged
+        return program, UNCHANGED
     A, b, c, starts = Coordinates.of(program.A), program.b, program.c, program.starts()
     found = np.array(is_candidate).nonzero()[0]
     found = found[_have_twin_below(A, starts[found], len(b))]
     if not len(found):
-        return program, unchanged
+        return program, UNCHANGED
 
     # A cone with a scalar u becomes (p, u, q). A longer one becomes (r, u), which has one row
     # fewer, and its matrix (p, r, q) goes after all other rows.
@@ -245,9 +256,9 @@ def with_products_as_matrices(program: Program) -> tuple[Program, Undo]:
     place = np.arange(len(b)) - lost[:-1]
     of_p = place[heads]
     of_r, of_p[is_long] = of_p[is_long], len(b) - count + 3 * new
-    restated = np.zeros(len(program.cones), bool)
-    restated[found] = True
-    halved = restated.repeat(starts[1:] - starts[:-1])
+    is_found = np.zeros(len(program.cones), bool)
+    is_found[found] = True
+    halved = is_found.repeat(starts[1:] - starts[:-1])
     # Row i goes to place[i], times factor[i]. The two rows that give p also give q, two places on.
     place, factor, factor_in_q = place - halved, np.where(halved, 0.5, 1), np.zeros(len(b))
     place[heads] = place[heads + 1] = of_p
@@ -268,14 +279,22 @@ def with_products_as_matrices(program: Program) -> tuple[Program, Undo]:
     multiplicity = np.ones(height)  # an entry off the diagonal counts twice in X•S
     multiplicity[of_p + 1] = 2
 
-    def undo(x: Vector, duals: Vector) -> tuple[Vector, Vector]:
-        terms = change.value * (multiplicity * duals)[change.row]
+    def undo(x: Vector, duals: Vector, counts: Any = multiplicity) -> tuple[Vector, Vector]:
+        terms = change.value * (counts * duals)[change.row]
         return x[: len(c)], sums_by_group(change.column, terms, len(b))
+
+    def restated(c: Vector, b: Vector, *_: Vector) -> tuple[Vector, Vector, Undo]:
+        return (
+            np.concatenate([c, np.zeros(count)]),
+            change.times(b, height),
+            partial(undo, counts=1),
+        )
 
     r = Coordinates(of_r, len(c) + new, np.full(count, -1.0))
     stacked = Coordinates.joined(changed(A), r, r._replace(row=of_p[is_long] + 1))
-    cost, cones = np.concatenate([c, np.zeros(count)]), cones + [matrix] * count
-    return Program(stacked.matrix(height, len(cost)), change.times(b, height), cost, cones), undo
+    (cost, constants, _), cones = restated(c, b), cones + [matrix] * count
+    program = Program(stacked.matrix(height, len(cost)), constants, cost, cones)
+    return program, Restatement(undo, restated)
 
 
 def _have_twin_below(A: Coordinates, rows: Indices, height: int) -> NDArray[np.bool_]:

@@ -15,6 +15,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .errors import NotDifferentiable
+
 _HOME = Path(__file__).resolve().parent.parent / "lib"
 _FILE_NAME = {"win32": "{}.dll", "darwin": "lib{}.dylib"}.get(sys.platform, "lib{}.so")
 
@@ -52,7 +54,7 @@ ITERATION = _record(
     seconds="f8",
 )
 NO_NOISE = -1.0  # GOSDP_NO_NOISE
-_EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError}  # by gosdp_code
+_EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError, 5: NotDifferentiable}  # by gosdp_code
 
 Callback = ctypes.CFUNCTYPE(ctypes.c_int, c_void_p, c_void_p)
 
@@ -171,6 +173,10 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gosdp_result_state": (c_uint64, _NEW),
     "gosdp_start_new": (*_ARRAY, *_ARRAY, *_ARRAY, _NEW),
     "gosdp_certify": (_PROBLEM, c_uint64, _OPTIONS, POINTER(CBounds)),
+    "gosdp_differentiate": (_PROBLEM, c_uint64, _OPTIONS, _NEW),
+    "gosdp_sensitivity_optimum": (c_uint64, _NEW),
+    "gosdp_derivative": (c_uint64, _PROBLEM, _OPTIONS, _NEW, _NEW),
+    "gosdp_adjoint": (c_uint64, _PROBLEM, _OPTIONS, _NEW, _NEW),
     "gosdp_slack": (_PROBLEM, c_int64, c_void_p, c_double, _NEW),
     "gosdp_project_stacked": (_PROBLEM, c_int64, *_ARRAY),
     "gosdp_matrix_shape": (c_uint64, POINTER(c_int64), POINTER(c_int64)),

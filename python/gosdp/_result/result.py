@@ -1,10 +1,11 @@
 """What a solve returns."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.display import Table, Tabulated, counted, format_seconds
 from .._base.pickling import Versioned
@@ -13,10 +14,15 @@ from .._model.entries import MATRIX_CONES
 from .._native import tasks
 from .._native.data import ProblemData
 from .._native.dispatch import run
+from .._native.errors import NotDifferentiable
+from .._native.sensitivity import Sensitivity
+from .._native.start import Start
 from .._native.store import NO_STATE, Saved
 from .._native.tasks import FIGURES, TEXTS, Answer
+from . import derivatives
 from .bounds import Bounds, prove, stored_answer
 from .matrix import Matrix, both_triangles
+from .tangents import Linearisation
 
 _ERROR_NAMES = ("primal", "X cone", "dual", "S cone", "gap", "X•S")
 
@@ -132,6 +138,7 @@ class Result(Tabulated, Versioned):
     # An unpickled result has no answer in the library, and keeps its state for a warm start here.
     _answer: Answer | None = None
     _solver_state = NO_STATE
+    _sensitivity: Sensitivity | None = None
 
     def __init__(self, answer: Answer, data: ProblemData) -> None:
         vars(self).update(answer.fields)
@@ -197,16 +204,81 @@ class Result(Tabulated, Versioned):
         exactly feasible points, the problem is solved again with a margin. The limits are as in
         `Problem.solve`, and reaching one leaves a side infinite.
         """
+        answer = self._for_library("certify()")
+        return prove(self._data, answer, memory_limit, time_limit=time_limit, threads=threads)
+
+    def derivative(
+        self,
+        C: Any = None,
+        A: Any = None,
+        b: ArrayLike | None = None,
+        *,
+        blocks: Iterable[Any] | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+    ) -> derivatives.Derivative:
+        """Return the `Derivative` of the optimal X and y, as the data move along a direction.
+
+        The first call makes the optimum accurate and factors a matrix. Later calls of this and of
+        `adjoint` use that again, with the same threads. The limits are as in `Problem.solve`.
+
+        Args:
+            C, A: the change of the problem's one PSD block, or of its only block, in the forms that
+                its constructor takes. None is no change.
+            b: the change of b.
+            blocks: in place of C and A, an item for each block: a pair (C, A), a block, or None.
+
+        Raises:
+            NotDifferentiable: if the result is no optimum, a cone is not covered, or the optimum
+                jumps or has a kink along this direction.
+        """
+        limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
+        return derivatives.derivative(self._linearisation(**limits), C, A, b, blocks)
+
+    def adjoint(
+        self,
+        X: Any = None,
+        y: ArrayLike | None = None,
+        *,
+        blocks: Iterable[Any] | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+    ) -> derivatives.Gradient:
+        """Return the `Gradient` of a loss in C, A and b, from its gradients in X and y.
+
+        This is the transpose of `derivative`, and has the same limits and errors.
+
+        Args:
+            X: the loss's gradient in the problem's one PSD block, or in its only block. A matrix
+                may be sparse, and need not be symmetric. None is zero.
+            y: the loss's gradient in y.
+            blocks: in place of X, the gradient in each block, or None.
+        """
+        limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
+        return derivatives.adjoint(self._linearisation(**limits), X, y, blocks)
+
+    def _linearisation(self, **limits: Any) -> Linearisation:
+        if self.status not in ("optimal", "near_optimal"):
+            raise NotDifferentiable(
+                f"the status is {self.status!r}, and only an optimum has derivatives"
+            )
+        answer = self._for_library("derivative(...)")
+        self._sensitivity = self._sensitivity or Sensitivity(self._data)
+        return Linearisation(self._sensitivity, answer, limits)
+
+    def _for_library(self, call: str) -> Start:
+        """This answer, as the library takes it back. `call` is the method that needs it."""
         if not hasattr(self, "_data"):
             raise ValueError(
                 "this result was pickled by an earlier gosdp, which did not store b: "
-                "use problem.solve(start=result).certify()"
+                f"use problem.solve(start=result).{call}"
             )
         store = self._answer and self._answer.matrices
         if store and store.is_in_library:
-            return prove(self._data, store, memory_limit, time_limit=time_limit, threads=threads)
-        answer = stored_answer(self.y, [block.X for block in self.blocks])
-        return prove(self._data, answer, memory_limit, time_limit=time_limit, threads=threads)
+            return store
+        return stored_answer(self.y, [block.X for block in self.blocks])
 
     def __repr__(self) -> str:
         return (
