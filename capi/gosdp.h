@@ -67,7 +67,9 @@ typedef enum {
     GOSDP_DUAL_EXPONENTIAL = 6, /* its dual cone, so that S is in the exponential cone */
     GOSDP_POWER = 7,            /* triples with x^alpha y^(1 - alpha) >= |z| */
     GOSDP_DUAL_POWER = 8,       /* its dual cone, so that S is in the power cone */
-    GOSDP_QUADRATIC = 9         /* free, and adds |x|^2/2 to a minimised objective */
+    GOSDP_QUADRATIC = 9,        /* free, and adds |x|^2/2 to a minimised objective */
+    GOSDP_RELATIVE_ENTROPY = 10,     /* (t, X, Y) with tr X(log X - log Y) <= t: gosdp_entropy */
+    GOSDP_DUAL_RELATIVE_ENTROPY = 11 /* its dual cone, so that S is such a (t, X, Y) */
 } gosdp_cone;
 
 /* How A_p.X relates to b_p. The solver gives each inequality a slack, which no result holds. At
@@ -124,6 +126,29 @@ typedef struct {
     const int32_t *sizes;
 } gosdp_cone_sizes;
 
+/* The map X -> sum K X K*. `values` holds the operators K one after the other, each by rows, and
+ * `length` counts its doubles. In a Hermitian block each entry is a `double complex`. With a length
+ * of 0 the map is the identity. */
+typedef struct {
+    int64_t rows, length;
+    const double *values;
+} gosdp_kraus;
+
+/* Each relative entropy block needs one of these. The block is a vector that holds t, then the
+ * upper triangle of X by rows, and then that of Y. A Hermitian matrix has all n * n places instead:
+ * (i, j) is the real part of that entry if i <= j, and its imaginary part if i > j. The cone is
+ *
+ *   tr X log X - tr channel(X) log Y <= t,
+ *
+ * where the channel must preserve the trace, and Y has the order of its rows. With `without_y`,
+ * channel(X) stands for Y, and preprocessing(X), which may be any such map, stands for X. */
+typedef struct {
+    int64_t block;
+    int64_t order; /* of X */
+    int32_t hermitian, without_y;
+    gosdp_kraus channel, preprocessing;
+} gosdp_entropy;
+
 typedef struct {
     size_t struct_size;
     int64_t block_count;
@@ -139,6 +164,8 @@ typedef struct {
     const gosdp_cone_sizes *cone_sizes;
     int64_t sense_count;   /* 0 for equalities, 1 for one sense for all, or constraint_count */
     const int32_t *senses; /* each a gosdp_sense */
+    int64_t entropy_count;
+    const gosdp_entropy *entropies;
 } gosdp_problem;
 
 /* ---- Solving ---- */

@@ -16,6 +16,11 @@ var (
 	_ [unsafe.Offsetof(gosdp.Entry{}.Value)]byte = [unsafe.Offsetof(cEntry{}.value)]byte{}
 )
 
+type (
+	cEntropy = C.gosdp_entropy
+	cKraus   = C.gosdp_kraus
+)
+
 // goProblem returns a problem that points into the caller's arrays. It checks pointers and lengths,
 // and leaves the values for the core to check.
 func goProblem(pointer *cProblem) *gosdp.Problem {
@@ -66,10 +71,25 @@ func goProblem(pointer *cProblem) *gosdp.Problem {
 		}
 		block.Sizes = view[int32]("sizes", own.sizes, own.count)
 	})
+	entropies := view[cEntropy]("problem.entropies", given.entropies, given.entropy_count)
+	eachNamed("problem.entropies", entropies, func(_ int, own cEntropy) {
+		block := blockAt(problem, own.block)
+		if block.Entropy != nil {
+			refuse("block is %d, which was named before", own.block)
+		}
+		block.Entropy = &gosdp.Entropy{
+			Order: int(own.order), Hermitian: own.hermitian != 0, WithoutY: own.without_y != 0,
+			Channel: goKraus("channel", own.channel), Preprocessing: goKraus("preprocessing", own.preprocessing),
+		}
+	})
 	return problem
 }
 
-// blockAt returns the block that a rank-one term, a set of parameters or a list of sizes names.
+func goKraus(name string, given cKraus) gosdp.Kraus {
+	return gosdp.Kraus{Rows: int(given.rows), Values: view[float64](name+".values", given.values, given.length)}
+}
+
+// blockAt returns the block that a rank-one term, or an element of another list, names.
 func blockAt(problem *gosdp.Problem, k cInt64) *gosdp.Block {
 	if k < 0 || k >= cInt64(len(problem.Blocks)) {
 		refuse("block is %d, and the problem has %d blocks", k, len(problem.Blocks))

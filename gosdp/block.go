@@ -17,7 +17,7 @@ import (
 var modelCones = [...]model.Cone{
 	PSD: model.PSD, Nonnegative: model.Nonnegative, SecondOrder: model.SecondOrder, Free: model.Free, Hermitian: model.PSD,
 	Exponential: model.Exponential, DualExponential: model.DualExponential, Power: model.Power, DualPower: model.DualPower,
-	Quadratic: model.Quadratic,
+	Quadratic: model.Quadratic, RelativeEntropy: model.RelativeEntropy, DualRelativeEntropy: model.DualRelativeEntropy,
 }
 
 func (c Cone) known() bool { return c >= 0 && int(c) < len(modelCones) }
@@ -111,8 +111,9 @@ func (b *Block) inner(canonical bool) model.Block {
 		entries = model.Canonical(slices.Clone(entries))
 	}
 	costs := sort.Search(len(entries), func(k int) bool { return entries[k].Constraint != Objective })
+	geometry, _ := b.entropyCone() // check has reported any error
 	return model.Block{
-		Cone: modelCones[b.Cone], Size: b.realSize(), Hermitian: b.Cone == Hermitian,
+		Cone: modelCones[b.Cone], Size: b.realSize(), Hermitian: b.Cone == Hermitian, Entropy: geometry,
 		C: entries[:costs:costs], A: slices.Clip(entries[costs:]), RankOnes: canonicalTerms(terms),
 	}
 }

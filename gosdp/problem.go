@@ -40,6 +40,10 @@ const (
 	// Quadratic is a vector without bounds that adds ‖x‖²/2 to a minimised objective, and subtracts ‖s‖²/2
 	// from the dual objective. With Maximize both change sign. Its S has no bounds either.
 	Quadratic
+	// RelativeEntropy is a vector (t, X, Y) with tr X(log X - log Y) ≤ t, or a variant of that: see Entropy.
+	RelativeEntropy
+	// DualRelativeEntropy is its dual cone, so that S is in the relative entropy cone.
+	DualRelativeEntropy
 )
 
 func (c Cone) String() string {
@@ -97,6 +101,8 @@ type Block struct {
 	// Sizes makes a SecondOrder block a product of cones, one after the other. They add up to Size. Without
 	// them the block is one cone.
 	Sizes []int32
+	// Entropy describes a RelativeEntropy or DualRelativeEntropy block, and is nil for any other.
+	Entropy *Entropy
 }
 
 // Problem is a conic program with len(B) constraints. The package never changes one.

@@ -175,6 +175,9 @@ func (b *Block) checkParameters() error {
 			return inputError("exponent %d is %g; it must be strictly between 0 and 1", k, alpha)
 		}
 	}
+	if _, err := b.entropyCone(); err != nil {
+		return err
+	}
 	return b.checkSizes()
 }
 

@@ -18,7 +18,16 @@ convergence, sparsity and trajectories.
 import importlib as _importlib
 import typing as _typing
 
-from ._model.blocks import PSD, Block, Exponential, Free, Nonnegative, Power, SecondOrder
+from ._model.blocks import (
+    PSD,
+    Block,
+    Exponential,
+    Free,
+    Nonnegative,
+    Power,
+    RelativeEntropy,
+    SecondOrder,
+)
 from ._model.lowrank import LowRank
 from ._native.abi import get_include, get_library_dir
 from ._problem import Problem, lmi, read_cbf, read_sdpa, read_sedumi, solve
@@ -44,6 +53,7 @@ __all__ = [
     "Power",
     "Prediction",
     "Problem",
+    "RelativeEntropy",
     "Result",
     "SecondOrder",
     "get_include",

@@ -38,8 +38,8 @@ class Problem(Tabulated, Versioned):
     A problem never changes, so any number of threads may solve it at once.
 
     Args:
-        blocks: a list of `PSD`, `Nonnegative`, `SecondOrder`, `Free`, `Exponential` and `Power`
-            blocks. Each holds its own part of C and of all m constraints.
+        blocks: a list of `PSD`, `Nonnegative`, `SecondOrder`, `Free`, `Exponential`, `Power` and
+            `RelativeEntropy` blocks. Each holds its own part of C and of all m constraints.
         b: the m right-hand sides.
         maximize: whether to maximise C•X.
         senses: "==", "<=" or ">=", to stand between A_p•X and b_p: one for all constraints, or one
@@ -67,8 +67,8 @@ class Problem(Tabulated, Versioned):
         for k, block in enumerate(blocks):
             if not isinstance(block, Block):
                 raise TypeError(
-                    f"block {k} must be a PSD, Nonnegative, SecondOrder, Free, Exponential or "
-                    f"Power, not {type(block).__name__}"
+                    f"block {k} must be a PSD, Nonnegative, SecondOrder, Free, Exponential, "
+                    f"Power or RelativeEntropy, not {type(block).__name__}"
                 )
             if block._m != len(b):
                 raise ValueError(

@@ -10,6 +10,7 @@ gosdp's dual side: in a `gosdp.Result`, y holds the model's variables and X the 
 from __future__ import annotations
 
 import contextlib
+import math
 import time
 import warnings
 from functools import partial
@@ -286,6 +287,21 @@ def _solve_directly(model: cp.Problem, solver: Any = None, **options: Any) -> An
     return route.solve(model, GoSDP(), _OfReducedModel, options)
 
 
+_CVXPYS_UNPACKING = cp.Problem.unpack_results
+
+
+def _unpack_results(model: cp.Problem, solution: Any, chain: Any, inverse_data: Any) -> None:
+    """CVXPY's own method, which ends by evaluating the objective at the answer.
+
+    An optimum on the edge of an atom's domain is off by rounding, so that an entropy or a root may
+    come out infinite or NaN. The value that gosdp has verified then stands.
+    """
+    _CVXPYS_UNPACKING(model, solution, chain, inverse_data)
+    is_optimum = model.status in (settings.OPTIMAL, settings.OPTIMAL_INACCURATE)
+    if isinstance(chain.solver, GoSDP) and is_optimum and not math.isfinite(model.value):
+        model._value = model.solution.opt_val
+
+
 def _integer_refusal(problem_form: Any) -> str:
     cones = problem_form.cones()
     if problem_form.is_lp():
@@ -310,6 +326,8 @@ def _solve_by(method: str, problem: cp.Problem, *args: Any, **options: Any) -> A
 # This makes solver="GOSDP" work, which cp.perspective relies on. CVXPY's default solver comes from
 # other lists, and stays as it is.
 defines.SOLVER_MAP_CONIC[GoSDP().name()] = GoSDP()
+
+cp.Problem.unpack_results = _unpack_results
 
 # CVXPY looks the value of the keyword "method" up in a registry, so method="dense" needs an entry.
 cp.Problem.register_solve("gosdp", _solve_directly)

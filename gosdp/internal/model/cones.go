@@ -5,6 +5,7 @@ import (
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/triple"
+	"gosdp/gosdp/internal/host/par"
 )
 
 // Cone is the kind of a block.
@@ -23,6 +24,9 @@ const (
 	DualExponential
 	Power
 	DualPower
+	// A cone of package entropy, which Block.Entropy describes, and its dual.
+	RelativeEntropy
+	DualRelativeEntropy
 )
 
 // Properties is what code may assume of a cone without handling it by name.
@@ -41,7 +45,7 @@ type Properties struct {
 	Triple bool
 	// Violation measures how far a vector x is outside the cone, by its most negative eigenvalue.
 	// DualViolation does so for the dual cone. Both are nil for a matrix, which is tested by factorisation,
-	// and for a triple, which Block.Violation tests.
+	// and for a triple or a relative entropy cone, which Block.Violation tests.
 	Violation, DualViolation func(x []float64) float64
 }
 
@@ -56,6 +60,9 @@ var cones = [...]Properties{
 	DualExponential: {Name: "DualExponential", Triple: true},
 	Power:           {Name: "Power", Triple: true},
 	DualPower:       {Name: "DualPower", Triple: true},
+
+	RelativeEntropy:     {Name: "RelativeEntropy"},
+	DualRelativeEntropy: {Name: "DualRelativeEntropy"},
 }
 
 // Dual returns the dual cone, in which S lies. It panics for Free, whose S is zero and so gives equations
@@ -70,6 +77,10 @@ func (c Cone) Dual() Cone {
 		return DualPower
 	case DualPower:
 		return Power
+	case RelativeEntropy:
+		return DualRelativeEntropy
+	case DualRelativeEntropy:
+		return RelativeEntropy
 	case Quadratic:
 		return c
 	}
@@ -90,6 +101,9 @@ func (b *Block) Violation(x []float64) float64 {
 	if b.Cone.Properties().Triple {
 		return b.Triple().Violation(triple.Vector(x))
 	}
+	if b.Entropy != nil {
+		return b.ViolationBeside(par.Serial(), x, nil)
+	}
 	return b.Cone.Properties().Violation(x)
 }
 
@@ -97,6 +111,9 @@ func (b *Block) Violation(x []float64) float64 {
 func (b *Block) DualViolation(s []float64) float64 {
 	if b.Cone.Properties().Triple {
 		return b.Triple().Dual().Violation(triple.Vector(s))
+	}
+	if b.Entropy != nil {
+		return b.DualViolationBeside(par.Serial(), s, nil)
 	}
 	return b.Cone.Properties().DualViolation(s)
 }

@@ -45,5 +45,5 @@ func (p *Problem) HasLogarithms() bool {
 
 // IsSymmetricLinear reports whether the objective is linear, and each cone is its own dual or the whole space.
 func (p *Problem) IsSymmetricLinear() bool {
-	return !slices.ContainsFunc(p.Blocks, func(b Block) bool { return b.HasCurvedCost() || b.Cone.Properties().Triple })
+	return !p.HasEntropy() && !slices.ContainsFunc(p.Blocks, func(b Block) bool { return b.HasCurvedCost() || b.Cone.Properties().Triple })
 }

@@ -13,6 +13,8 @@ import (
 	"iter"
 	"slices"
 	"sort"
+
+	"gosdp/gosdp/internal/algebra/entropy"
 )
 
 // Objective is the Constraint of an entry of C.
@@ -70,6 +72,8 @@ type Block struct {
 	RankOnes []RankOne
 	// Alpha is the exponent of a power cone, and zero for the others.
 	Alpha float64
+	// Entropy describes a relative entropy cone or its dual, and is nil for the others.
+	Entropy *entropy.Cone
 	// LogDet, if positive, is the weight of a log det term of a PSD block: see costs.go.
 	LogDet float64
 	// Hermitian marks a PSD block whose C and A_p stand for complex Hermitian matrices of half its order, in

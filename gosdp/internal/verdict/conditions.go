@@ -58,7 +58,7 @@ func conditionsOfSlack(g *graph) *conditions {
 				c.isBound[axis] = e.Value > 0 && (b.Cone == model.PSD || b.Cone == model.Nonnegative)
 			}
 		}
-		if cone := b.Cone.Properties(); !cone.Matrix && !cone.Separable && len(b.C) > 0 {
+		if cone := b.Cone.Properties(); !cone.Matrix && !cone.Separable && b.Entropy == nil && len(b.C) > 0 {
 			cost := make([]float64, b.Size)
 			for _, e := range b.C {
 				cost[e.Row] = e.Value

@@ -13,7 +13,8 @@ type dualSide struct {
 	*Checker
 	weight float64
 	y      []float64
-	terms  []float64 // by axis: Σ|y_p A_p| on its diagonal
+	point  *model.Solution // nil for a ray
+	terms  []float64       // by axis: Σ|y_p A_p| on its diagonal
 	// mustBeDefinite makes the violation of a matrix infinite unless it is zero.
 	mustBeDefinite bool
 }
@@ -66,7 +67,7 @@ func (d *dualSide) testCones(t *par.Team, l *limits, diagonal []float64, room fl
 		if d.problem.Blocks[k].Cone.Properties().Matrix {
 			matrices, orders = append(matrices, k), orders+d.problem.Blocks[k].Size
 		} else {
-			effect += d.testVector(k, l, diagonal, r)
+			effect += d.testVector(t, k, l, diagonal, r)
 		}
 	}
 	for _, k := range matrices { // they share what is left of the room, in proportion to their orders
@@ -77,13 +78,13 @@ func (d *dualSide) testCones(t *par.Team, l *limits, diagonal []float64, room fl
 	return effect
 }
 
-func (d *dualSide) testVector(k int, l *limits, diagonal []float64, r *Report) (effect float64) {
+func (d *dualSide) testVector(t *par.Team, k int, l *limits, diagonal []float64, r *Report) (effect float64) {
 	b := &d.problem.Blocks[k]
 	s := vectorSlack(b, d.weight, d.y)
 	if b.Cone == model.Quadratic && d.weight == 0 { // along a ray the quadratic cost of s would outgrow the linear one
 		b = &model.Block{Cone: model.Free}
 	}
-	cone, violation := b.Cone.Properties(), b.DualViolation(s)
+	cone, violation := b.Cone.Properties(), b.DualViolationBeside(t, s, d.partnerOfS(k))
 	if violation == 0 {
 		return 0
 	}

@@ -15,6 +15,7 @@ type primalSide struct {
 	*Checker
 	blocks []model.Primal
 	weight float64
+	point  *model.Solution // nil for a ray
 
 	diagonal        []float64 // by axis: |X_ii|, or the largest entry of a vector block
 	residual, terms []float64 // by row
@@ -158,7 +159,7 @@ func (x *primalSide) shiftsIntoCones(t *par.Team) []float64 {
 				own[i] = properties.Violation(block.Vector[i : i+1])
 			}
 		default:
-			own[0] = x.problem.Blocks[k].Violation(block.Vector)
+			own[0] = x.problem.Blocks[k].ViolationBeside(t, block.Vector, x.partnerOfX(k))
 		}
 	}
 	return shifts

@@ -94,6 +94,7 @@ func (c *Checker) check(t *par.Team, s *model.Solution, extent extent) (r Report
 
 func (c *Checker) checkPoint(t *par.Team, s *model.Solution, extent extent) (r Report) {
 	x, y := c.measurePrimal(t, s.X, 1), c.measureDual(s.Y, 1)
+	x.point, y.point = s, s
 	y.mustBeDefinite = extent == whileDefinite
 	objective := c.measureObjective(t, s, x, y)
 	if t.Stopped() {

@@ -15,6 +15,7 @@ from .dual_side import INFEASIBLE, UNBOUNDED, DualSide, MatrixValues, Point, in_
 from .program import ConeRows, Indices, Pattern, Program, Vector, by_columns
 
 _DUAL_KINDS = {Cone.DUAL_EXPONENTIAL: Cone.EXPONENTIAL, Cone.DUAL_POWER: Cone.POWER}
+_DUAL_KINDS[Cone.DUAL_RELATIVE_ENTROPY] = Cone.RELATIVE_ENTROPY
 
 
 class PrimalSide:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._model.arrays import frozen
 from .._model.blocks import from_entries
 from .._model.entries import ENTRY, Cone
+from .._model.entropy import Entropy
 from .._problem import Problem
 
 Indices = NDArray[np.int64]
@@ -53,6 +54,7 @@ class ConeRows(NamedTuple):
     alpha: tuple[float, ...] = ()
     pattern: Pattern | None = None
     sizes: tuple[int, ...] = ()  # of several second-order cones that have been joined
+    entropy: Entropy | None = None
 
     @property
     def is_partial(self) -> bool:
@@ -134,8 +136,8 @@ class Program(NamedTuple):
         """The problem whose dual side is this program, with y = x."""
         m = len(self.c)
         blocks = [
-            from_entries(cone.kind, cone.size, m, entries, cone.log_det, cone.alpha, cone.sizes)
-            for cone, entries in zip(self.cones, self._entries(), strict=True)
+            from_entries(c.kind, c.size, m, entries, c.log_det, c.alpha, c.sizes, c.entropy)
+            for c, entries in zip(self.cones, self._entries(), strict=True)
         ]
         # A problem needs a block, so a model without constraints gets the equation 0 = 0.
         return Problem(blocks or [from_entries(Cone.FREE, 1, m, np.empty(0, ENTRY))], -self.c)

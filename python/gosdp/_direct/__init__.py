@@ -4,6 +4,8 @@ CVXPY's compiler makes a scalar for each entry of each matrix, which is n² of t
 the model is. This route reads the expression tree first, and builds a reduced model with the same
 optimum that has only the entries in use. CVXPY then compiles that one.
 
+    epigraphs        takes the entropy atoms out, to be stated by cones of their own
+    kraus_sums       shortens the partial traces and channels of such a model
     support          where a large expression can be nonzero
     entries          chosen entries of a large expression, as short vectors (`affine`)
     quadratic_forms  u'Xv, which is kept by its vectors

@@ -9,14 +9,17 @@ import numpy as np
 from cvxpy import settings
 
 from .._base.display import format_bytes
-from .._conic.program import Program
-from .._conic.series import Series
+from .._conic.entropy import Arguments, with_entropies
+from .._conic.program import ConeRows, Program
+from .._conic.series import Restated, Series
 from .._conic.sides import NoSide
+from .._model.entries import Cone
 from .._native.memory import free_memory
+from .epigraphs import Epigraphs, is_entropy
 from .positions import Unreadable, describe
 from .reduction import Reduction
 from .support import is_wide, nodes_of
-from .values import unpack
+from .values import save_duals, unpack
 
 # CVXPY's chain takes at least this many bytes for each entry of the largest expression.
 _CHAIN_BYTES_PER_ENTRY = 200
@@ -30,20 +33,27 @@ class TooLarge(MemoryError, cp.SolverError):
 
 
 class ReducedSeries(Series):
-    """The solves of a reduced model. It declares what the rows of the stand-ins really are."""
+    """The solves of a reduced model. It declares what the rows of the stand-ins really are.
 
+    The entropy atoms are taken out first, and then the large matrices. Either step may be absent.
+    """
+
+    epigraphs: Epigraphs | None = None
     reduction: Reduction | None = None
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Series, ()
 
     def declare(self, program: Program, compiled: Any) -> Program:
-        assert self.reduction is not None
         cones, cost = list(program.cones), program.c.copy()
         cone_at = {int(start): k for k, start in enumerate(program.starts())}
         starts = np.cumsum([0, *(constraint.size for constraint in compiled.constraints)])
+        self._entropies: list[Arguments] = []
         for constraint, start in zip(compiled.constraints, starts.tolist(), strict=False):
-            if (cone := self.reduction.cones.get(constraint.id)) is None:
+            if self.epigraphs and constraint.id in self.epigraphs.arguments:
+                self._entropies.append(self.epigraphs.arguments[constraint.id])
+                cones[cone_at[start]] = ConeRows(Cone.DUAL_RELATIVE_ENTROPY, constraint.size)
+            if not self.reduction or (cone := self.reduction.cones.get(constraint.id)) is None:
                 continue
             if (variable := self.reduction.log_dets.get(constraint.id)) is not None:
                 column = compiled.var_id_to_col[variable.id]
@@ -53,6 +63,11 @@ class ReducedSeries(Series):
             cones[cone_at[start]] = cone
         return program._replace(cones=cones, c=cost)
 
+    def restate(self, program: Program, *rest: Any, **named: Any) -> Restated:
+        program, options, undo = super().restate(program, *rest, **named)
+        program, undo_entropies = with_entropies(program, self._entropies)
+        return Restated(program, options, lambda x, y, is_ray: undo(*undo_entropies(x, y), is_ray))
+
 
 def through_reduction(
     model: Any, options: dict[str, Any], work: Callable[[Any, ReducedSeries | None], Any]
@@ -60,22 +75,27 @@ def through_reduction(
     """Call work(reduced model, its series), or else work(model, None) if CVXPY has room for it."""
     if any(options.get(name) for name in _OTHER_GRAMMARS):
         return work(model, None)
-    if not (wide := [node for node in nodes_of(model) if is_wide(node)]):
+    nodes = list(nodes_of(model))
+    wide, has_entropy = list(filter(is_wide, nodes)), any(map(is_entropy, nodes))
+    if not wide and not has_entropy:
         return work(model, None)
     has_values = all(parameter._value is not None for parameter in model.parameters())
     # CVXPY words the errors of a model that is not convex, has integers or lacks a value.
     if not has_values or not model.is_dcp() or model.is_mixed_integer():
         return work(model, None)
+    series = _series_of(model, has_entropy)
+    stated = series.epigraphs.model if series.epigraphs else model
     try:
-        series = _series_of(model, max(max(node.shape) for node in wide))
-        assert series.reduction is not None
-        return work(series.reduction.model, series)
+        if wide:
+            if series.reduction is None or series.reduction.holds_parameter_values:
+                series.reduction = Reduction(stated, max(max(node.shape) for node in wide))
+            return work(series.reduction.model, series)
     except (Unreadable, NoSide) as obstacle:
-        model._solver_cache.pop(_CACHE_KEY, None)
+        series.reduction = None
         _require_room(max(wide, key=lambda node: node.size), obstacle, options.get("memory_limit"))
         if options.get("verbose"):
             print(f"gosdp: CVXPY compiles this model in full, because {obstacle}.")
-    return work(model, None)
+    return work(stated, series if has_entropy else None)
 
 
 def solve(
@@ -94,11 +114,14 @@ def solve(
         # CVXPY's log would describe the reduced model, which the user has never seen.
         quiet = {"solver_verbose": options.get("verbose", False), **options, "verbose": False}
         chosen.solve(solver=solver_with(series), **quiet)
-        assert series.reduction is not None
-        unpack(model, series.reduction, series.matrices)
+        epigraphs, reduction = series.epigraphs, series.reduction
+        if reduction:
+            unpack(epigraphs.model if epigraphs else model, reduction, series.matrices)
+        for copy in epigraphs.copies if epigraphs else ():
+            save_duals(copy)
         for name in "_status", "_solution", "_solver_stats", "_solve_time", "_value":
             setattr(model, name, getattr(chosen, name))
-        if series.reduction.log_dets and chosen.status in settings.SOLUTION_PRESENT:
+        if reduction and reduction.log_dets and chosen.status in settings.SOLUTION_PRESENT:
             model._value = chosen.solution.opt_val  # the reduced objective lacks those terms
         model._compilation_time = reading + chosen.compilation_time
         return model.value
@@ -106,13 +129,12 @@ def solve(
     return through_reduction(model, options, work)
 
 
-def _series_of(model: Any, longest_side: int) -> ReducedSeries:
-    """The model's series, with a reduction that holds for the present values of its parameters."""
+def _series_of(model: Any, has_entropy: bool) -> ReducedSeries:
     series = model._solver_cache.get(_CACHE_KEY)
     if not isinstance(series, ReducedSeries):
-        series = model._solver_cache[_CACHE_KEY] = ReducedSeries()
-    if series.reduction is None or series.reduction.holds_parameter_values:
-        series.reduction = Reduction(model, longest_side)
+        series = ReducedSeries()
+        series.epigraphs = Epigraphs(model) if has_entropy else None
+        model._solver_cache[_CACHE_KEY] = series
     return series
 
 

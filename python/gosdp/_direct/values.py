@@ -91,7 +91,7 @@ def unpack(given: Any, reduction: Reduction, matrices: dict[Any, MatrixValues]) 
     has_point = reduction.model.status in ("optimal", "optimal_inaccurate", "user_limit")
     has_duals = has_point or reduction.model.status in ("infeasible", "unbounded")
     for copy in reduction.copies:
-        _save_duals(copy)
+        save_duals(copy)
     tiled: dict[int, tuple[Inequality, Tile, Matrix]] = {}
     for inequality, cone in reduction.inequalities:
         found = None if cone is None else matrices.get(cone.pattern)
@@ -116,7 +116,7 @@ def unpack(given: Any, reduction: Reduction, matrices: dict[Any, MatrixValues]) 
             variable.save_value(variable.project(np.zeros(variable.shape)))
 
 
-def _save_duals(copy: Copy) -> None:
+def save_duals(copy: Copy) -> None:
     if copy.reduced is copy.given:
         return
     for own, found in zip(copy.given.dual_variables, copy.reduced.dual_variables, strict=True):

@@ -50,6 +50,8 @@ class _Sections:
         for k, block in enumerate(data.blocks):
             if block._log_det:
                 raise ValueError(f"block {k} has a log_det term, which CBF cannot hold")
+            if block._entropy:
+                raise ValueError(f"block {k} is a relative entropy cone, which CBF cannot hold")
             entries = _lower_triangles(block)
             if (at := first(~np.isfinite(entries.value))) is not None:
                 number = entries.matrix[at] + OBJECTIVE

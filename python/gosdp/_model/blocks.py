@@ -5,6 +5,7 @@ Pickles of CVXPY's results name this module and its private classes, so those ca
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
@@ -18,6 +19,7 @@ from . import format1, readback
 from .arrays import first, frozen, numeric, real_vector
 from .convert import BlockData, matrix_data, vector_data
 from .entries import ENTRY, MATRIX_CONES, OBJECTIVE, Cone
+from .entropy import Entropy, constraints_of, entropy_data, objective_of, parts_of
 from .lowrank import Terms
 
 # Pickles hold entries as bytes, because numpy 1 cannot read an aligned dtype from numpy 2.
@@ -27,8 +29,8 @@ _STORED_ENTRY = ENTRY.newbyteorder("<")
 class Block(Versioned):
     """One part of the variable X, with its part of the objective and of every constraint.
 
-    This is the base class of `PSD`, `Nonnegative`, `SecondOrder`, `Free`, `Exponential` and
-    `Power`. A block copies its data when it is made, and never changes.
+    This is the base class of `PSD`, `Nonnegative`, `SecondOrder`, `Free`, `Exponential`, `Power`
+    and `RelativeEntropy`. A block copies its data when it is made, and never changes.
     """
 
     _cone: Cone  # that of the class, unless the block is Hermitian
@@ -39,6 +41,7 @@ class Block(Versioned):
     _log_det = 0.0
     _alpha: NDArray[np.float64] = np.empty(0)
     _sizes: NDArray[np.int32] = np.empty(0, np.int32)  # of the second-order cones, if several
+    _entropy: Entropy | None = None
 
     @property
     def size(self) -> int:
@@ -86,8 +89,12 @@ class Block(Versioned):
         block = from_entries(
             self._cone, self._size, self._m, self._entries, self._log_det, self._alpha, self._sizes
         )
-        block._terms = self._terms
+        block._terms, block._entropy = self._terms, self._entropy
         return block
+
+    def _shown(self, vector: NDArray[np.float64], is_slack: bool) -> Any:
+        """The x or the s of a vector block, as a result shows it."""
+        return vector
 
     @contextmanager
     def _naming_errors(self) -> Iterator[None]:
@@ -113,6 +120,8 @@ class Block(Versioned):
             "log_det": self._log_det,
             "alpha": self._alpha,
         }
+        if self._entropy:  # a release without this key lacks the block's class too
+            state["entropy"] = asdict(self._entropy)
         return state | {"version": 3, "sizes": self._sizes} if len(self._sizes) else state
 
     def _restore(self, state: dict[str, Any]) -> None:
@@ -123,6 +132,8 @@ class Block(Versioned):
         self._alpha = _readable(state.get("alpha", self._alpha), np.float64)
         if "sizes" in state:
             self._sizes = _readable(state["sizes"], np.int32)
+        if "entropy" in state:
+            self._entropy = Entropy(**state["entropy"])
         if terms := state["terms"]:
             self._terms = Terms(**terms)._replace(
                 position=_readable(terms["position"], np.int32),
@@ -309,10 +320,63 @@ class _DualPower(_PowerTriples):
     _cone = Cone.DUAL_POWER
 
 
-_PUBLIC = PSD, Nonnegative, SecondOrder, Free, Exponential, Power
-_CLASSES: dict[Cone, type[Block]] = {
-    kind._cone: kind for kind in (*_PUBLIC, _DualExponential, _DualPower, _Quadratic)
-}
+class RelativeEntropy(Block):
+    """A number t and matrices X, Y ⪰ 0, real or Hermitian, with tr X(log X - log Y) ≤ t.
+
+    In a result, the block's X is the tuple (t, X, Y) with dense matrices, and its S is alike.
+
+    Args:
+        C: (c, C_X, C_Y), for the objective c·t + C_X•X + C_Y•Y.
+        A: (a, A_X, A_Y), where the vector a has the coefficient of t in each constraint. The
+            matrices are given as to `PSD`, and A_X or A_Y may be None for zeros.
+        channel: the Kraus operators K of a map Φ(X) = Σ K X K*, with Σ K*K = I. The block then has
+            tr X log X - tr Φ(X) log Y ≤ t. If C and A have no part for Y, Φ(X) takes its place.
+            With the projectors of a pinching, that is the far smaller cone of a key rate.
+        preprocessing: for a block without Y, the Kraus operators of any map G. G(X) then takes the
+            place of X in the entropies. It may be singular.
+    """
+
+    _cone = Cone.RELATIVE_ENTROPY
+    _entropy: Entropy
+
+    def __init__(self, C: Any, A: Any, *, channel: Any = None, preprocessing: Any = None) -> None:
+        with self._naming_errors():
+            data, self._entropy = entropy_data(C, A, channel, preprocessing)
+            self._store(data)
+
+    @data_property
+    def C(self) -> tuple[Any, ...]:
+        """The objective, read-only: the cost of t, and a sparse array for each matrix."""
+        return objective_of(self._entries, self._entropy)
+
+    @data_property
+    def A(self) -> tuple[Any, ...]:
+        """The constraints, read-only: a vector for t, and for each matrix its flattened A_p."""
+        return constraints_of(self._entries, self._entropy, self._m)
+
+    @data_property
+    def channel(self) -> NDArray[Any] | None:
+        """The Kraus operators of the channel, read-only, or None."""
+        return self._entropy.channel
+
+    @data_property
+    def preprocessing(self) -> NDArray[Any] | None:
+        """The Kraus operators of the preprocessing, read-only, or None."""
+        return self._entropy.preprocessing
+
+    def _shown(self, vector: NDArray[np.float64], is_slack: bool) -> Any:
+        return parts_of(vector, self._entropy, is_slack)
+
+
+class _DualRelativeEntropy(_VectorBlock):
+    """The duals of CVXPY's entropies."""
+
+    _cone = Cone.DUAL_RELATIVE_ENTROPY
+
+
+_PUBLIC = PSD, Nonnegative, SecondOrder, Free, Exponential, Power, RelativeEntropy
+_PRIVATE = _DualExponential, _DualPower, _Quadratic, _DualRelativeEntropy
+_CLASSES: dict[Cone, type[Block]] = {kind._cone: kind for kind in (*_PUBLIC, *_PRIVATE)}
 _CLASSES[Cone.HERMITIAN] = PSD
 
 
@@ -324,6 +388,7 @@ def from_entries(
     log_det: float = 0.0,
     alpha: Sequence[float] | NDArray[np.float64] = (),
     sizes: Sequence[int] | NDArray[np.int32] = (),
+    entropy: Entropy | None = None,
 ) -> Block:
     """Wrap an array of ENTRY in a block, without a copy. Only the solve checks its values."""
     if entries.dtype != ENTRY or not entries.flags.c_contiguous:
@@ -335,4 +400,6 @@ def from_entries(
         block._log_det, block._alpha = log_det, np.array(alpha, np.float64)
     if len(sizes) > 1:
         block._sizes = np.array(sizes, np.int32)
+    if entropy:
+        block._entropy = entropy
     return block

@@ -25,6 +25,8 @@ class Cone(IntEnum):
     POWER = 7
     DUAL_POWER = 8
     QUADRATIC = 9
+    RELATIVE_ENTROPY = 10
+    DUAL_RELATIVE_ENTROPY = 11
 
 
 MATRIX_CONES = (Cone.PSD, Cone.HERMITIAN)

@@ -64,6 +64,9 @@ def _sizes(blocks: list[Block]) -> str:
     if blocks[0]._cone in _TRIPLES:
         triples = counted(sum(sizes) // 3, "triple")
         return triples if len(sizes) == 1 else f"{triples} in {len(sizes):,} blocks"
+    if orders := [block._entropy.order for block in blocks if block._entropy]:
+        span = _span(min(orders), max(orders)).replace("size", "order")
+        return span if len(sizes) == 1 else f"{len(sizes):,} blocks of {span}"
     if any(len(block._sizes) for block in blocks):
         each = [block._sizes if len(block._sizes) else [block.size] for block in blocks]
         cones = np.concatenate(each)

@@ -39,6 +39,18 @@ RANK_ONE = _record(
 )
 PARAMETERS = _record(block="i8", log_det="f8", alpha_count="i8", alpha="uintp")
 CONE_SIZES = _record(block="i8", count="i8", sizes="uintp")
+ENTROPY = _record(
+    block="i8",
+    order="i8",
+    hermitian="i4",
+    without_y="i4",
+    channel_rows="i8",
+    channel_length="i8",
+    channel_values="uintp",
+    preprocessing_rows="i8",
+    preprocessing_length="i8",
+    preprocessing_values="uintp",
+)
 START_BLOCK = _record(matrix="u8", length="i8", vector="uintp")
 ITERATION = _record(
     number="i8",
@@ -81,6 +93,8 @@ class CProblem(_Sized):
         ("cone_sizes", c_void_p),
         ("sense_count", c_int64),
         ("senses", c_void_p),
+        ("entropy_count", c_int64),
+        ("entropies", c_void_p),
     ]
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._model.blocks import Block, from_entries
 from .._model.entries import ENTRY
+from .._model.entropy import Entropy
 from .._model.senses import Senses
 from . import abi
 
@@ -69,6 +70,10 @@ class ProblemData:
             self._cone_sizes = np.array(products, abi.CONE_SIZES)
             self.struct.cone_sizes_count = len(products)
             self.struct.cone_sizes = self._cone_sizes.ctypes.data
+        if entropies := [_entropy(k, x._entropy) for k, x in enumerate(blocks) if x._entropy]:
+            self._entropies = np.array(entropies, abi.ENTROPY)
+            self.struct.entropy_count = len(entropies)
+            self.struct.entropies = self._entropies.ctypes.data
 
     @classmethod
     def from_file(cls, file: abi.Handle) -> "ProblemData":
@@ -127,3 +132,11 @@ def _rank_ones(number: int, block: Block) -> NDArray[np.void]:
     for name, array in ("index", terms.position), ("value", terms.value):
         table[name] = array.ctypes.data + array.itemsize * terms.start[:-1]
     return table
+
+
+def _entropy(number: int, entropy: Entropy) -> tuple[int, ...]:
+    """The fields of the gosdp_entropy of the block with this number."""
+    fields = [number, entropy.order, entropy.hermitian, entropy.without_y]
+    for K in entropy.channel, entropy.preprocessing:
+        fields += (0, 0, 0) if K is None else (K.shape[1], K.view(np.float64).size, K.ctypes.data)
+    return tuple(fields)

@@ -10,6 +10,7 @@ from .._base.display import Table, Tabulated, counted, format_seconds
 from .._base.pickling import Versioned
 from .._model.blocks import Block
 from .._model.entries import MATRIX_CONES
+from .._model.entropy import Parts
 from .._native import tasks
 from .._native.data import ProblemData
 from .._native.dispatch import run
@@ -50,7 +51,7 @@ class BlockResult(Versioned):
     """The primal variable X and the dual slack S of one block.
 
     Attributes:
-        X: a `Matrix` for a PSD block, and a numpy vector for any other.
+        X: a `Matrix` for a PSD block, (t, X, Y) for a `RelativeEntropy`, and else a numpy vector.
     """
 
     def __init__(self, X: Any, block: Block, weights: NDArray[np.float64]) -> None:
@@ -72,7 +73,7 @@ class BlockResult(Versioned):
             return both_triangles(upper, block.size)
         S = np.zeros(block.size)
         S[upper[0]] = upper[2]
-        return S
+        return block._shown(S, is_slack=True)
 
     def __repr__(self) -> str:
         return f"<gosdp.BlockResult: {self._block._kind} of size {self._block.size}>"
@@ -82,6 +83,8 @@ class BlockResult(Versioned):
 
     def _restore(self, state: dict[str, Any]) -> None:
         self.X, self._block, self._weights = state["X"], state["block"], state["weights"]
+        if isinstance(self.X, tuple):
+            self.X = Parts(self.X)
 
 
 class Result(Tabulated, Versioned):
@@ -158,7 +161,7 @@ class Result(Tabulated, Versioned):
             if block._cone in MATRIX_CONES:
                 X = Matrix(self._answer.matrices, k, block.size, block._is_hermitian)
             else:
-                X = self._answer.vectors[start : start + block._size]
+                X = block._shown(self._answer.vectors[start : start + block._size], is_slack=False)
                 start += block._size
             blocks.append(BlockResult(X, block, self._weights))
         return blocks

@@ -38,6 +38,12 @@ func DecomposeHermitian(t *par.Team, a dense.Mat, part Part) (Pairs, bool) {
 	if a.Rows < leastComplexOrder {
 		return Decompose(t, a, part)
 	}
+	return DecomposePaired(t, a, part)
+}
+
+// DecomposePaired is DecomposeHermitian in complex arithmetic at every order. Only then are the two real
+// vectors of each complex eigenvector sure to be adjacent.
+func DecomposePaired(t *par.Team, a dense.Mat, part Part) (Pairs, bool) {
 	n, arena := a.Rows/2, t.Scratch()
 	packed := dense.Temp(t, padded(n), 2*padded(n))
 	packed.Zero()

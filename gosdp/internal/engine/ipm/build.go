@@ -35,6 +35,9 @@ func (c *candidate) newSolver(goal engine.Goal) engine.Solver {
 	}
 	s := newNewton(c.Team, p, groups, savesX, start, goal)
 	s.system = c.newSystem(s)
+	if stepper := newNeighbourhood(s); stepper != nil {
+		return newLoop(c.Team, stepper, goal, c.seconds, finalCentrings)
+	}
 	return c.followPath(s)
 }
 
@@ -105,6 +108,8 @@ func (c *candidate) newCone(cache *cone.Cache, b *model.Block, k int) cone.Cone 
 		return cone.NewQuadratic(b)
 	case model.Exponential, model.DualExponential, model.Power, model.DualPower:
 		return cone.NewNonsymmetric(b, b.Triple().ConjugateBarrier(), b.Triple().Dual().Barrier())
+	case model.RelativeEntropy, model.DualRelativeEntropy:
+		return cone.NewRelativeEntropy(b)
 	case model.PSD:
 		switch {
 		case b.Size == 1:

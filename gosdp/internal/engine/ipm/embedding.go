@@ -61,7 +61,15 @@ func newEmbedding(s *newton) *embedding {
 	}
 }
 
-func (s *embedding) step(aim aim) (measures, bool) {
+// stepFinder finds a direction of the embedding, and then the length of the step along it.
+type stepFinder interface {
+	predictorCorrector
+	stepLength() float64
+}
+
+func (s *embedding) step(aim aim) (measures, bool) { return s.stepBy(s, aim) }
+
+func (s *embedding) stepBy(by stepFinder, aim aim) (measures, bool) {
 	const rounding = 1e-16
 	s.aim = aim
 	s.alongRay = s.now.Gap > openGap && min(s.now.rays[rayOfY], s.now.rays[rayOfX]) < 1
@@ -69,7 +77,7 @@ func (s *embedding) step(aim aim) (measures, bool) {
 	if s.alongRay {
 		demand = demandAlongRay
 	}
-	if !s.findDirection(s, demand) || !s.advance() {
+	if !s.findDirection(by, demand) || !s.advance(by) {
 		return measures{}, false
 	}
 	s.measure()
@@ -98,10 +106,16 @@ func (s *embedding) predict() bool {
 
 // correct uses that a step α along the predictor would leave 1 - α of μ.
 func (s *embedding) correct() float64 {
-	s.target = target{sigma: 1}
-	if step := s.predicted.Shorter(); !s.aim.centring {
-		s.target = target{sigma: centringParameter(1-step, step, 0), weight: secondOrderWeight(step), second: s.dTau * s.dKappa}
+	if s.aim.centring {
+		return s.correctTowards(target{sigma: 1})
 	}
+	step := s.predicted.Shorter()
+	return s.correctTowards(target{sigma: centringParameter(1-step, step, 0), weight: secondOrderWeight(step), second: s.dTau * s.dKappa})
+}
+
+// correctTowards finds the direction for a target, whose μ it fills in, and returns its directionError.
+func (s *embedding) correctTowards(aim target) float64 {
+	s.target = aim
 	s.target.mu = s.target.sigma * (s.now.complementarity + s.kappa) / (s.blocks.degree + 1)
 	s.closeGap(s.solveAt(s.likelyTauStep()))
 	s.blocks.correct(s.team, s.target.mu, s.target.weight)
@@ -111,11 +125,15 @@ func (s *embedding) correct() float64 {
 // scalarStep is the step at which τ or κ reaches zero. It is infinite if neither falls.
 func (s *embedding) scalarStep() float64 { return 1 / max(0, -s.dTau, -s.dKappa/s.kappa) }
 
-// advance takes one step for all unknowns, and shortens it until the iterate can be factored. It reports whether it could.
-func (s *embedding) advance() bool {
-	s.goal.Timings.Enter(stepping)
+func (s *embedding) stepLength() float64 {
 	fraction := stepFraction(s.predicted.Shorter())
-	step := min(safeSteps(s, fraction).Shorter(), fraction*s.scalarStep())
+	return min(safeSteps(s, fraction).Shorter(), fraction*s.scalarStep())
+}
+
+// advance takes one step for all unknowns, and shortens it until the iterate can be factored. It reports whether it could.
+func (s *embedding) advance(by stepFinder) bool {
+	s.goal.Timings.Enter(stepping)
+	step := by.stepLength()
 	taken, tau := 0.0, 1.0 // the iterate is always that after the step taken, divided by its τ
 	for shrink := firstShrink; shrink > leastShrink && !s.team.Stopped(); shrink *= shrink {
 		s.move((step-taken)/tau, (step-taken)/tau)

@@ -8,15 +8,20 @@
 // There is one loop, in loop.go. It keeps the best iterate, makes the offers to the judge, and
 // decides when to stop. A stepper holds the iterate and makes the predictor-corrector steps:
 //
-//	pathFollowing  follows the infeasible central path; every solve begins with it
+//	pathFollowing  follows the infeasible central path; a solve begins with it as a rule
 //	embedding      follows the central path of the homogeneous self-dual embedding
+//	neighbourhood  is the embedding with steps that stay near the path, for relative entropy cones
 //	doubleDouble   is path following with twice the digits, for small problems
 //
-// The first two share newton, which solves the Newton system in float64. It never asks what kind a
+// The first three share newton, which solves the Newton system in float64. It never asks what kind a
 // block is, so the methods Dense, Conversion and Completion differ only in the cones that they give it.
 package ipm
 
-import "gosdp/gosdp/internal/engine"
+import (
+	"errors"
+
+	"gosdp/gosdp/internal/engine"
+)
 
 // The methods, as Fukuda, Nakata, Fujisawa, Kojima and Murota describe them. Dense and Completion
 // keep the constraints as they are, and are here called the direct methods.
@@ -38,7 +43,7 @@ func (Engine) Methods() []engine.Method { return []engine.Method{Dense, Conversi
 // NeedsInterior implements engine.Engine.
 func (Engine) NeedsInterior() bool { return true }
 
-// Estimate implements engine.Engine. Every method applies to every problem.
+// Estimate implements engine.Engine. Dense and Completion apply to every problem.
 func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Plan, error) {
 	a := engine.Analysis(s, e, func() *analysis { return newAnalysis(s) })
 	var best *candidate
@@ -46,6 +51,9 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 	case Dense, Completion:
 		best = a.direct(request)
 	case Conversion:
+		if s.Problem.HasEntropy() {
+			return nil, errors.New("it does not take relative entropy cones")
+		}
 		best = a.sketchConversion(request).built(request)
 	default:
 		best = a.fastest(request)
@@ -59,6 +67,9 @@ func (e Engine) Estimate(s *engine.Subject, request engine.Request) (*engine.Pla
 // fastest chooses between conversion and the direct methods. It estimates the more promising one
 // first, whose time then often rules the other out before its costly analysis.
 func (a *analysis) fastest(request engine.Request) *candidate {
+	if a.Problem.HasEntropy() {
+		return a.direct(request)
+	}
 	least := a.sketchDirect(request.Method)
 	if least.seconds > quickDirectSeconds {
 		// Conversion goes first only if it beats even that bound, which also limits its search for narrow cliques.

@@ -134,6 +134,10 @@ func vectorCost(b *model.Block, isExpanded bool) cone.Cost {
 	if properties.Triple {
 		cost.Time += cone.NonsymmetricTime(b.Size)
 	}
+	if b.Entropy != nil {
+		own := cone.RelativeEntropyCost(b)
+		return cone.Cost{Time: cost.Time + own.Time, Floats: cost.Floats + own.Floats, Scratch: own.Scratch}
+	}
 	if properties.Separable || properties.Matrix {
 		return cost
 	}

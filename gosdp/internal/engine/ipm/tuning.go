@@ -41,6 +41,24 @@ const (
 	finalCentrings = 2
 )
 
+// The neighbourhood of the central path, for a cone.Guided.
+const (
+	// A deviation may be anything below 1. From one above mostDeviation, the next step is shorter than this one gained.
+	mostDeviation = 0.7
+	// Near the boundary the path bends ever more in the same direction. So the second-order term is enlarged by
+	// thirdOrderShare·σ(1 - σ), which stands for the terms beyond it. That saves a quarter of a large cone's steps.
+	thirdOrderShare = 1.5
+	// The μ of such a cone may fall to leastMuShare of the mean.
+	leastMuShare = 0.1
+	// A step that leaves σ of μ keeps boundaryMargin·σ of the way to the boundary of the other cones.
+	boundaryMargin = 0.3
+	// The search begins levelsGained below the level of the last step. Before the first step that counts as firstLevel.
+	levelsGained, firstLevel = 2, 5
+)
+
+// centringLevels are the σ that the search tries.
+var centringLevels = [...]float64{0.002, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9, 1}
+
 // The accuracy of a direction.
 const (
 	// harmlessError is the part of the infeasibility, or of the gap, that a direction may be off by.

@@ -75,6 +75,9 @@ type analysis struct {
 // Estimate implements engine.Engine.
 func (e Engine) Estimate(subject *engine.Subject, request engine.Request) (*engine.Plan, error) {
 	t, p := subject.Team, subject.Problem
+	if p.HasEntropy() {
+		return nil, errors.New("it has no projection onto a relative entropy cone")
+	}
 	c := costOf(p, t.Threads())
 	if c.columns > math.MaxInt32 {
 		return nil, errors.New("it stores every block as a full matrix, and these would have over 2 billion entries")

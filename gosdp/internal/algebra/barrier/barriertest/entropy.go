@@ -20,7 +20,7 @@ type relativeEntropy struct {
 }
 
 // RelativeEntropy returns a barrier of dimension 2n + 1 that has no formula for its conjugate.
-// The solver has no such cone. Tests use it to show that an oracle is all that a cone needs.
+// The solver has no such cone of vectors. Tests use it to show that an oracle is all that a cone needs.
 func RelativeEntropy(n int) barrier.Oracle {
 	return &relativeEntropy{n: n, slope: make([]float64, 2*n+1)}
 }

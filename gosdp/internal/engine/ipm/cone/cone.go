@@ -24,7 +24,8 @@
 //	record   all that a cone holds of X, as a flat vector without repeats
 //
 // To add a cone whose support is its whole vector, embed vector, as nonnegative.go does. If the
-// cone is not symmetric, a barrier.Oracle for NewNonsymmetric is enough.
+// cone is not symmetric, a barrier.Oracle for NewNonsymmetric is enough. A large one,
+// whose conjugate barrier would cost too much, implements Guided, as entropy.go does.
 package cone
 
 import (

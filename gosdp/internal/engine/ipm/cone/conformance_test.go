@@ -273,6 +273,9 @@ func (r *trial) inside(side string, x, dx point, step float64, cliques [][]int32
 const farBound = 50
 
 func (r *trial) checkSteps() Steps {
+	if r.isGuided() {
+		return r.checkTries()
+	}
 	// Lanczos stops when its estimate changes by less than the accuracy, which it may do well before it is that near.
 	const accuracy, margin = 1e-5, 5e-3
 	steps := r.cone.MaxSteps(r.team, Steps{farBound, farBound}, accuracy)
@@ -327,6 +330,10 @@ func (r *trial) leavingStep(side func(Steps) float64) float64 {
 
 // checkOutside goes just past each boundary, which Factor must notice.
 func (r *trial) checkOutside() {
+	if r.isGuided() {
+		r.checkGuidedOutside()
+		return
+	}
 	const past = 1.05
 	r.cone.Move(r.team, past*r.leavingStep(func(s Steps) float64 { return s.Primal }))
 	if primal, _ := r.cone.Factor(r.team); primal {

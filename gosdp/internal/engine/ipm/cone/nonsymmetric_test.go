@@ -69,6 +69,9 @@ func (r *trial) byScaling(write func(w *barrier.Scaling, out []float64)) point {
 
 // centre is the X and S of the start, at μ = 1.
 func (r *trial) centre() (x, s point) {
+	if r.isGuided() {
+		return r.guidedCentre()
+	}
 	if r.ofS == nil {
 		identity := r.each(func(a algebra, _ int) []float64 { return a.identity() })
 		return identity, identity
@@ -81,6 +84,9 @@ func (r *trial) centre() (x, s point) {
 }
 
 func (r *trial) inverseOfS() point {
+	if r.isGuided() {
+		return r.guide().inverseOfS()
+	}
 	if r.ofS != nil {
 		return r.byScaling(func(*barrier.Scaling, []float64) {})
 	}
@@ -88,6 +94,9 @@ func (r *trial) inverseOfS() point {
 }
 
 func (r *trial) hessian(d point) point {
+	if r.isGuided() {
+		return r.guide().hessian(d)
+	}
 	if r.ofS != nil {
 		return r.byScaling(func(w *barrier.Scaling, out []float64) { w.Apply(out, d[0]) })
 	}
@@ -101,6 +110,9 @@ func (r *trial) hessian(d point) point {
 }
 
 func (r *trial) second() point {
+	if r.isGuided() {
+		return r.guide().second()
+	}
 	if r.ofS != nil {
 		return r.byScaling(func(w *barrier.Scaling, out []float64) { w.SecondOrder(out, r.dx[0], r.ds[0]) })
 	}

@@ -130,3 +130,13 @@ const (
 	// The sign of the others is found to a magnitude between signAccuracy and 1.
 	signAccuracy = 0.8
 )
+
+// The predicted time of a relative entropy cone.
+const (
+	// An iteration takes entropyProducts products with H outside the Schur matrix, and entropyFactors factors.
+	entropyProducts, entropyFactors = 30, 4
+	// Its matrices are small, so that their products run smallProductExcess times slower than large ones.
+	smallProductExcess = 2
+	// A product with H spends entropyPassTime nanoseconds on each entry of the vector, in packing and weighting it.
+	entropyPassTime = 12
+)

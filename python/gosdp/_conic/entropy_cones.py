@@ -1,0 +1,127 @@
+"""States t ≥ D(X‖Y) by the smallest cones that have an interior.
+
+    X and Y are block diagonal     a cone for each block
+    Y is a pinching of X           a cone without Y, as for a key rate
+    Y = I ⊗ Z                      Z for Y, with the partial trace as the channel
+    Y is constant                  a number for Y, with the trace as the channel
+    X is constant                  a number for X, with a channel that makes X of it
+    X or Y is always singular      the matrix on its range
+
+Each list of rows here is a sparse matrix that gives their values from (x, 1).
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._model.entries import Cone
+from .._model.entropy import Entropy
+from . import entropy_tuning as tuning
+from .channels import applied, beside_identity, components, pinching
+from .matrix_maps import Matrix, MatrixMap, agree
+from .program import ConeRows
+
+Piece = tuple[ConeRows, Any]  # a cone and its rows
+
+
+def diagonal_blocks(X: MatrixMap, Y: MatrixMap) -> list[tuple[MatrixMap, MatrixMap]]:
+    """The blocks whose relative entropies add up to that of X and Y."""
+    blocks = components((X.probes[0] != 0) | (Y.probes[0] != 0))
+    return [(X.principal(block), Y.principal(block)) for block in blocks]
+
+
+def pieces_of(bound: Any, X: MatrixMap, Y: MatrixMap) -> list[Piece]:
+    """The cones that say bound ≥ D(X‖Y). The bound is their first row after any equations."""
+    X, Y = _without_negative_noise(X), _without_negative_noise(Y)
+    if not X.probes[0].any():
+        return [(ConeRows(Cone.NONNEGATIVE, 1), bound), *_semidefinite(Y)]
+    if X.constant is None and Y.constant is None:
+        if (channel := pinching(X, Y)) is not None:
+            return [_cone(bound, X, None, channel)]
+        if (found := beside_identity(Y)) is not None:
+            Z, channel = found
+            if agree(Z.probes, applied(channel, X.probes)):
+                return [_cone(bound, X, None, channel)]
+            if Z.range(is_balanced=True) is None:
+                return [_cone(bound, X, Z, channel)]
+    # However small an eigenvalue of Y is, D is finite. One of X is as good as zero.
+    if (basis := Y.range(is_balanced=True)) is not None:
+        return _on_range_of_y(bound, X, Y, basis)
+    if X.constant is not None and (piece := _with_constant_x(bound, X, Y)):
+        return [piece]
+    if Y.constant is not None and (piece := _with_constant_y(bound, X, Y)):
+        return [piece]
+    return [_cone(bound, X, Y, None)]
+
+
+def _without_negative_noise(M: MatrixMap) -> MatrixMap:
+    if M.constant is None:
+        return M
+    values, vectors = np.linalg.eigh(M.constant)
+    if not -tuning.INDEFINITE * values[-1] <= values[0] < 0:
+        return M
+    return M.with_constant(vectors * np.maximum(values, 0) @ vectors.conj().T)
+
+
+def _semidefinite(M: MatrixMap) -> list[Piece]:
+    """M ⪰ 0, with a complex M as [[Re, -Im], [Im, Re]]."""
+    if M.is_complex:
+        unit = np.eye(M.order)
+        both = np.hstack([unit, 1j * unit])
+        M = MatrixMap(M.between(both, both).real, M.points)
+    return [(ConeRows(Cone.PSD, M.order), M.places(False))] if M.probes[0].any() else []
+
+
+def _on_range_of_y(bound: Any, X: MatrixMap, Y: MatrixMap, basis: Matrix) -> list[Piece]:
+    """D is finite only where X vanishes outside the range of Y."""
+    pieces = []
+    outside = np.linalg.qr(basis, "complete")[0][:, basis.shape[1] :]
+    if not agree(X.probes, basis @ (basis.conj().T @ X.probes), tuning.LEAK):
+        equations = X.between(outside, np.hstack([basis, outside]), tuning.AGREEMENT)
+        rows = sp.vstack([equations.real, equations.imag], "csr")
+        rows.eliminate_zeros()
+        rows = rows[np.flatnonzero(np.diff(rows.indptr))]
+        pieces.append((ConeRows(Cone.FREE, rows.shape[0]), rows))
+    if not basis.size:
+        return [*pieces, (ConeRows(Cone.NONNEGATIVE, 1), bound)]
+    return pieces + pieces_of(bound, X.on(basis), Y.on(basis))
+
+
+def _with_constant_x(bound: Any, X: MatrixMap, Y: MatrixMap) -> Piece | None:
+    """With s = tr X, the channel takes s to X, and D is the cone's function plus Σ λ·log(λ/s)."""
+    assert X.constant is not None
+    values, vectors = np.linalg.eigh(X.constant)
+    if values[0] < -tuning.INDEFINITE * values[-1]:
+        return None  # the general cone shows that the model is infeasible
+    kept = values > tuning.ROUNDING * values[-1]
+    values, vectors = values[kept], vectors[:, kept]
+    shares = values / values.sum()
+    bound = bound - X.with_constant(np.array([[values @ np.log(shares)]])).entries
+    trace = X.with_constant(np.array([[values.sum()]]))
+    return _cone(bound, trace, Y, (vectors * np.sqrt(shares)).T[:, :, None])
+
+
+def _with_constant_y(bound: Any, X: MatrixMap, Y: MatrixMap) -> Piece | None:
+    """D(X‖Y) = D(X‖uI) - tr X log(Y/u), for any u. The mean eigenvalue is of the size of Y."""
+    assert Y.constant is not None
+    values, vectors = np.linalg.eigh(Y.constant)
+    if values[0] <= 0:
+        return None
+    log = vectors * np.log(values / values.mean()) @ vectors.conj().T
+    bound = bound + (sp.csr_array(log.conj().reshape(1, -1)) @ X.entries).real
+    return _cone(bound, X, Y.with_constant(np.array([[values.mean()]])), np.eye(X.order)[:, None])
+
+
+def _cone(bound: Any, X: MatrixMap, Y: MatrixMap | None, channel: Matrix | None) -> Piece:
+    """One cone, with X on its range. The channel then first takes X back from there."""
+    if (basis := X.range(is_balanced=False)) is not None:
+        channel = basis[None] if channel is None else channel @ basis
+    matrices = [X.on(basis)] if Y is None else [X.on(basis), Y]
+    hermitian = any(M.is_complex for M in matrices)
+    if channel is not None:
+        hermitian = hermitian or bool(channel.imag.any())
+        channel = channel if hermitian else channel.real
+    rows = sp.vstack([bound, *(M.places(hermitian) for M in matrices)], "csr")
+    entropy = Entropy(matrices[0].order, hermitian, Y is None, channel)
+    return ConeRows(Cone.DUAL_RELATIVE_ENTROPY, rows.shape[0], entropy=entropy), rows
