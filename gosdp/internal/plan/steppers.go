@@ -6,8 +6,13 @@ import (
 )
 
 // Embedded returns the candidate with the homogeneous self-dual embedding as its stepper,
-// or nil if it is not an interior-point method.
-func (c *Candidate) Embedded() *Candidate { return c.With(ipm.Embedded(c.Plan)) }
+// or nil if it is not an interior-point method, or follows the embedding already.
+func (c *Candidate) Embedded() *Candidate {
+	if c.Form.Problem.HasEntropy() {
+		return nil
+	}
+	return c.With(ipm.Embedded(c.Plan))
+}
 
 // Climb describes a run on the ladder of precisions.
 type Climb = ipm.Climb

@@ -17,6 +17,7 @@ from .linear import multiplicities
 from .program import ConeRows, Indices, Pattern, Program, Undo, Vector, by_columns
 
 _DUAL_KINDS = {Cone.DUAL_EXPONENTIAL: Cone.EXPONENTIAL, Cone.DUAL_POWER: Cone.POWER}
+_DUAL_KINDS[Cone.DUAL_RELATIVE_ENTROPY] = Cone.RELATIVE_ENTROPY
 
 
 class PrimalSide:
