@@ -6,6 +6,9 @@ come from arithmetic on the indices.
 
 The map is a sparse *tensor*. It has a column for each entry of a parameter and a last one for the
 constants, and a row for each entry of the matrix [-A b], column by column.
+
+From version 1.10, CVXPY puts the rows in order itself, and compiles many models without a tensor:
+those without parameters, and those that are not DPP. It then evaluates them by itself too.
 """
 
 import copy
@@ -16,6 +19,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import scipy.sparse as sp
 from cvxpy.constraints import SOC, ExpCone, PowCone3D, Zero
+from cvxpy.reductions.dcp2cone.cone_matrix_stuffing import ParamConeProg
 
 from .parameters import Entries, ParameterMap, no_entries
 from .program import Indices, Vector
@@ -117,10 +121,21 @@ def parameter_map(compiled: Any) -> ParameterMap:
 
 
 def evaluated(compiled: Any) -> Evaluated:
-    """The data of a ParamConeProg at the present values of its parameters."""
+    """The data of a compiled model at the present values of its parameters."""
+    if not isinstance(compiled, ParamConeProg):
+        return _evaluated_by_cvxpy(compiled)
     parameters, width = parameter_vector(compiled, lambda each: each.value, 1), compiled.x.size
     cost, (to_rows, to_squares) = compiled.q @ parameters, _maps_of(compiled)
     A, b = to_rows.at(parameters) if to_rows else (sp.csc_array((0, width)), np.zeros(0))
     np.negative(A.data, out=A.data)
     P = to_squares.at(parameters)[0] if to_squares else None
     return Evaluated(A, b, cost[:-1], cost[-1], P)
+
+
+def _evaluated_by_cvxpy(compiled: Any) -> Evaluated:
+    """The data of a model without tensors. They are copied, since it keeps them for a re-solve."""
+    *squares, c, offset, A, b = compiled.apply_parameters(quad_obj=compiled.has_quad_obj)
+    A = -sp.csc_array(A)
+    A.eliminate_zeros()
+    P = sp.csc_array(squares[0], copy=True) if squares else None
+    return Evaluated(A, np.array(b, float), np.array(c, float), float(offset), P)
