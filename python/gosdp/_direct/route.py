@@ -64,9 +64,11 @@ class ReducedSeries(Series):
         return program._replace(cones=cones, c=cost)
 
     def restate(self, program: Program, *rest: Any, **named: Any) -> Restated:
-        program, options, undo = super().restate(program, *rest, **named)
+        program, options, undo, steps = super().restate(program, *rest, **named)
         program, undo_entropies = with_entropies(program, self._entropies)
-        return Restated(program, options, lambda x, y, is_ray: undo(*undo_entropies(x, y), is_ray))
+        return Restated(
+            program, options, lambda x, y, is_ray: undo(*undo_entropies(x, y), is_ray), steps
+        )
 
 
 def through_reduction(
