@@ -129,7 +129,6 @@ func optimumFrom(t *par.Team, first *point, c *Context) *Sensitivity {
 	for k := range s.weak {
 		var semidefinite bool
 		if s.weak[k], semidefinite = s.point.weakDirection(t, k, rng); !semidefinite {
-			trace("indefinite", k)
 			return nil
 		}
 	}
@@ -166,7 +165,7 @@ func (s *Sensitivity) solve(t *par.Team, r vector, target float64, c *Context) (
 	}
 	if !s.isFinal {
 		s.factors = nil // to free its memory first
-		if s.factors = p.factorAbove(t, knob("FS", damping)*p.inaccuracy, c); s.factors == nil {
+		if s.factors = p.factorAbove(t, damping*p.inaccuracy, c); s.factors == nil {
 			return p.newVector(), r
 		}
 		s.isFinal = true
@@ -206,10 +205,9 @@ func (s *Sensitivity) Derivative(t *par.Team, change *model.Problem, words Wordi
 	size = max(size, largest(r.all))
 	accuracy := directAccuracy
 	if p.isLarge() {
-		accuracy = knob("IA", iterativeAccuracy)
+		accuracy = iterativeAccuracy
 	}
 	z, rest := s.solve(t, r, accuracy*size, c)
-	trace("left", dense.Norm(rest.all)/max(size, dense.Norm(r.all)))
 	if !(dense.Norm(rest.all) <= p.consistent()*max(size, dense.Norm(r.all))) {
 		left := largest(rest.all)
 		isWorst := func(value float64) bool { return value == left || value == -left }

@@ -25,7 +25,7 @@ func (s *Sensitivity) nullVector(t *par.Team, c *Context) vector {
 	accuracy := nullAccuracy
 	for k, b := range p.blocks {
 		if b.isLarge() {
-			accuracy = knob("NU", 1e-7)
+			accuracy = iterativeAccuracy
 			weighColumns(n.w[k], p.v[k])
 		}
 	}
@@ -44,7 +44,6 @@ func (s *Sensitivity) nullVector(t *par.Team, c *Context) vector {
 			clear(w.Data)
 		}
 	}
-	trace("null", moves, largest(n.u))
 	if !moves {
 		n = vector{}
 	}
@@ -149,7 +148,7 @@ func (s *Sensitivity) drift(t *par.Team, change []*matrices, z, n vector, size f
 			ofNull.addInner(r.u, -1, z.w[k])
 		}
 	}
-	rate, _ := s.solve(t, r, knob("DA", driftAccuracy)*size, c)
+	rate, _ := s.solve(t, r, driftAccuracy*size, c)
 	return rate
 }
 

@@ -159,6 +159,5 @@ func (h *curvature) weighted(t *par.Team, v dense.Mat) (dense.Mat, spectrum) {
 // eigenvalues of S, and each costs Newton's method several steps to remove.
 func (h *curvature) withoutFaintColumns(t *par.Team, v dense.Mat) dense.Mat {
 	_, s := h.weighted(t, v)
-	trace("faint", s.values[:8], dense.Sum(s.values))
-	return combined(t, v, s, func(k int) bool { return s.values[k] >= knob("CUT", faintShare)*dense.Sum(s.values) })
+	return combined(t, v, s, func(k int) bool { return s.values[k] >= faintShare*dense.Sum(s.values) })
 }

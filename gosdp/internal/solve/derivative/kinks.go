@@ -17,7 +17,7 @@ import (
 // form that vanishes at a random vector of a space vanishes on all of it, so one weak direction is enough.
 
 // zeroSlack is the size up to which an eigenvalue of S is zero.
-func (p *point) zeroSlack() float64 { return max(leastZeroSlack, knob("ZS", slackPerResidual)*p.inaccuracy) }
+func (p *point) zeroSlack() float64 { return max(leastZeroSlack, slackPerResidual*p.inaccuracy) }
 
 // weakDirection returns a random weak direction of block k, or nil if it has none. It also reports whether S is
 // semidefinite, without which the point is no optimum.
@@ -133,6 +133,5 @@ func (p *point) hasKink(k int, a []float64, change *matrices, u []float64, size 
 	withoutCost.C = nil
 	addForm(change, p.y, 1)
 	addForm(&withoutCost, u, -1)
-	trace("kink", k, sum, magnitudes, size)
 	return !(math.Abs(sum) <= p.consistent()*(magnitudes+size))
 }

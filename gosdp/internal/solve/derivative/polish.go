@@ -2,7 +2,7 @@ package derivative
 
 import (
 	"math"
-"slices"
+	"slices"
 
 	"gosdp/gosdp/internal/host/par"
 )
@@ -46,7 +46,6 @@ func (p *problem) isLarge() bool {
 func (p *point) factorAbove(t *par.Team, least float64, c *Context) *factorisation {
 	final := p.finalShifts()
 	for shift := max(least, final.primal); shift < largestShift; shift *= shiftGrowth {
-		trace("factor", shift, p.v[0].Cols, p.blocks[0].role)
 		dual := final.dual
 		if !p.isLarge() {
 			dual = max(dual, shift)
@@ -82,7 +81,6 @@ func (p *point) withGuessedRanks(t *par.Team, c *Context) *point {
 		f.solve(t, z, r)
 		clear(z.u)
 		p = p.movedBack(t, z)
-		trace("  restore", p.inaccuracy)
 	}
 	return p
 }
@@ -95,11 +93,10 @@ func (p *point) withGuessedRanks(t *par.Team, c *Context) *point {
 func polish(t *par.Team, p *point, c *Context) (*point, *factorisation) {
 	var f *factorisation
 	step := func() *point {
-		return p.movedBack(t, f.solveShifted(t, p.residual, knob("NA", newtonAccuracy)*p.inaccuracy))
+		return p.movedBack(t, f.solveShifted(t, p.residual, newtonAccuracy*p.inaccuracy))
 	}
 	for factorisations, flops := 0, 0.0; ; {
-		trace("newton", p.inaccuracy, Steps, flops)
-		if p.inaccuracy <= p.goal(c.Tol, flops > knob("FL", patientFlops) || factorisations >= mostNewtonSteps/2) {
+		if p.inaccuracy <= p.goal(c.Tol, flops > patientFlops || factorisations >= mostNewtonSteps/2) {
 			v, dropped := p.pruned(t, weaklyZero)
 			if !dropped {
 				return p, f
@@ -118,7 +115,7 @@ func polish(t *par.Team, p *point, c *Context) (*point, *factorisation) {
 		}
 		v, _ := p.pruned(t, plainlyZero)
 		p = p.at(t, v, p.y)
-		if f = p.factorAbove(t, knob("DAMP", damping)*p.inaccuracy, c); f == nil {
+		if f = p.factorAbove(t, damping*p.inaccuracy, c); f == nil {
 			return nil, nil
 		}
 		p, flops = step(), flops+f.flops()

@@ -31,11 +31,8 @@ func conjugateGradients(t *par.Team, x, r []float64, target float64, mul, precon
 		}
 		dense.Combine(t, x, 1, x, rz/curvature, p)
 		dense.Combine(t, r, 1, r, -rz/curvature, mp)
-		Steps++
 	}
 }
-
-var Steps int
 
 // solveShifted solves with [[H + δI, J'], [J, -εI]], to a residual of about the target.
 //
@@ -84,7 +81,6 @@ func (p *point) refine(t *par.Team, f *factorisation, r vector, target, progress
 		}
 		// The first step may raise the largest entry, since it moves the error from one block row to the other.
 		after := largest(left.all)
-		trace("  refine", step, after, target, Steps)
 		if math.IsNaN(after) || step > 0 && after >= size {
 			break
 		}
