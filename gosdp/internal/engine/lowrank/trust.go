@@ -76,15 +76,18 @@ func (r *trustRegion) advance(x *point) *point {
 		r.updateMultipliers(x)
 	}
 	m := r.precondition(x)
-	predicted, length := r.minimiseModel(x, m, r.radius, mostProducts)
+	predicted, length := r.minimiseModel(x, m, r.radius, residualShare, mostProducts)
 	r.radius = cmp.Or(r.radius, length)
 	r.moveTrial(x, m)
 	longest := r.jacobi.longestRadius()
 	// Near the optimum both decreases are rounding noise. Adding its size to each takes their ratio to one.
 	const noise = 1e-14
 	floor := noise*(math.Abs(x.merit)+longest*longest) + x.rounding
-	if m == r.cholesky {
-		r.correctTrial(x.merit + floor - growRatio*(predicted+floor))
+	switch goal := x.merit + floor - growRatio*(predicted+floor); {
+	case m == r.cholesky:
+		r.correctTrial(goal)
+	case r.side != nil && r.products >= productsToRestore:
+		r.restoreTrial(goal, length)
 	}
 	ratio := (x.merit - r.trial.merit + floor) / (predicted + floor)
 	switch {
@@ -119,12 +122,26 @@ func (r *trustRegion) correctTrial(goal float64) {
 		if !(before > goal && r.trial.descent > (before-goal)/2) {
 			return
 		}
-		r.minimiseModel(r.trial, r.cholesky, math.Sqrt(min(r.trial.descent, 2*(before-goal))), correctionProducts)
+		r.minimiseModel(r.trial, r.cholesky, math.Sqrt(min(r.trial.descent, 2*(before-goal))), residualShare, correctionProducts)
 		r.moveTrial(r.trial, r.cholesky)
 		if !(r.trial.merit < before) {
 			return
 		}
 	}
+}
+
+// restoreTrial is correctTrial for Jacobi's preconditioner, after a step of the given length.
+//
+// A step U along the side constraints violates them by A•UU', which a large penalty makes costly. Those stiff
+// directions are the first that conjugate gradients remove, so a short run returns to the constraints.
+func (r *trustRegion) restoreTrial(goal, length float64) {
+	products := r.products
+	for k, before := 0, math.Inf(1); k < mostCorrections && goal < r.trial.merit && r.trial.merit < before; k++ {
+		before = r.trial.merit
+		r.minimiseModel(r.trial, r.jacobi, restoringShare*length, restoredResidual, int(restoringShare*float64(products)))
+		r.moveTrial(r.trial, r.jacobi)
+	}
+	r.products = products
 }
 
 // updateMultipliers takes the outer step of the augmented Lagrangian method. It waits until the gradient
@@ -173,16 +190,16 @@ type cgPass struct {
 	alpha, beta float64
 }
 
-// minimiseModel sets the step, and returns the model's decrease and the step's length. A
-// radius of zero stands for the length of the preconditioned gradient.
-func (r *trustRegion) minimiseModel(x *point, m preconditioner, radius float64, mostProducts int) (decrease, length float64) {
+// minimiseModel sets the step, and returns the model's decrease and the step's length. It stops at the given
+// share of the squared gradient. A radius of zero stands for the length of the preconditioned gradient.
+func (r *trustRegion) minimiseModel(x *point, m preconditioner, radius, share float64, mostProducts int) (decrease, length float64) {
 	c := cgPass{trustRegion: r, x: x, m: m}
 	clear(r.step)
 	clear(r.direction)
 	copy(r.residual, x.gradient)
 	rz := r.preconditionResidual(c)
 	radius = cmp.Or(radius, math.Sqrt(rz))
-	enough := residualShare * rz
+	enough := share * rz
 	// These are U•U, U•P and P•P in the norm of the region, for the direction P. Recurrences keep them up to date.
 	uu, up, pp := 0.0, 0.0, rz
 	for r.products = 0; r.products < mostProducts && rz > enough && !r.team.Stopped(); {

@@ -178,6 +178,9 @@ const (
 const (
 	// The curvatures of a row's penalties add up. So with more constraints than this for each row, the first penalty is less than one.
 	constraintsAtFullPenalty = 4
+	// A step of productsToRestore products or more shows a stiff penalty, and is corrected if it falls short. A correction
+	// may have restoringShare of that step's products and length, and stops at restoredResidual of the squared gradient.
+	productsToRestore, restoringShare, restoredResidual = 20, 0.25, 1e-4
 	// The multipliers are updated once the squared gradient is below a share of the squared change that the
 	// update makes to it. The share starts at firstInnerTol, and can be halved down to leastInnerTol.
 	firstInnerTol, leastInnerTol = 0.1, 1e-3
