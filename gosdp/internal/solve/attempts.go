@@ -1,7 +1,6 @@
 package solve
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -20,6 +19,8 @@ type attempt struct {
 	final bool
 	// onLadder is the most iterations of a run in higher precision, and zero for any other.
 	onLadder int
+	// isLong lets the run have the time and the iterations that its engine usually needs, if it leaves enough for one more attempt.
+	isLong bool
 }
 
 // attempts are made in this order, until one gives an answer that may be claimed.
@@ -30,6 +31,7 @@ var attempts = append([]attempt{
 	{note: "with another scaling", plan: scaledByAAlone},
 	{note: "without facial reduction or the separation of nearly parallel constraints", plan: unreduced},
 	{note: "in an embedding without those", plan: unreducedAndEmbedded},
+	{note: "by the next method in the plan", plan: aheadOfDense, isLong: true},
 	byMethod(plan.MostAccurate),
 	{note: "from its best point in higher precision", plan: onwardsOnLadder, onLadder: leastIterations},
 	{note: "in double-double arithmetic or higher", plan: afreshOnLadder, onLadder: mostOnLadder, final: true},
@@ -73,7 +75,11 @@ func (d *driver) runAttempt(a attempt, c, planned *plan.Candidate) {
 	}
 	w := d.newWatch(c)
 	w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
-	w.seconds = max(firstOrderShare*planned.Seconds, almostSeconds)
+	w.seconds = quickAfter(planned)
+	if a.isLong {
+		w.lastIteration = max(w.lastIteration, d.MaxIterations-2*leastIterations)
+		w.seconds = max(w.seconds, firstOrderShare*c.Seconds)
+	}
 	w.run(false)
 }
 
@@ -161,31 +167,4 @@ func unreducedAndEmbedded(d *driver, planned *plan.Candidate) *plan.Candidate {
 		return c.Embedded()
 	}
 	return nil
-}
-
-// byMethod is the attempt with another method. A method that the caller named is never replaced.
-func byMethod(method engine.Method) attempt {
-	replan := func(d *driver, planned *plan.Candidate) *plan.Candidate {
-		if d.Method != engine.Auto || planned.Method == method {
-			return nil
-		}
-		return d.replanned(method)
-	}
-	return attempt{note: fmt.Sprintf("by method %q", method), plan: replan}
-}
-
-// byOtherMethods lists the attempts with the other methods, for where those are quick or for where they are not.
-// A slow one waits for all quick ones, even if it is likelier to succeed.
-func byOtherMethods(quick bool) (others []attempt) {
-	for _, method := range plan.Fallbacks {
-		a := byMethod(method)
-		others = append(others, attempt{note: a.note, plan: func(d *driver, planned *plan.Candidate) *plan.Candidate {
-			c := a.plan(d, planned)
-			if c == nil || quick != (c.Uncertain || c.Seconds <= max(firstOrderShare*planned.Seconds, almostSeconds)) {
-				return nil
-			}
-			return c
-		}})
-	}
-	return others
 }
