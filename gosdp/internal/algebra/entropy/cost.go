@@ -27,11 +27,8 @@ func (c *Cone) Work() (w Work) {
 	w.Hessian = parts * parts * (rotations + maps + 2*m*m*m)
 	w.Solve = parts*parts*(rotations+maps) + 2*system*system
 	w.Factor = parts*parts*w.Factor + system*system*system/3
-	if inX := float64(c.places(c.order)); c.hasOwnEntropy {
-		w.Factor, w.Scratch = w.Factor+system*system*inX, 2*system*inX
-	} else {
-		w.Factor += system * parts * parts * maps
-	}
+	coupling := float64(c.places(c.order)) * float64(c.placesOfImages())
+	w.Factor, w.Scratch = w.Factor+system*coupling, 2*coupling
 	w.Scratch += parts * ownMatrices * (n*n + m*m)
 	return w
 }

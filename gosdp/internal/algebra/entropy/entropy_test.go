@@ -60,6 +60,7 @@ func eachCone(t *testing.T, test func(t *testing.T, c *Cone, rng *rand.Rand)) {
 			"fixed X":          {Order: 1, Channel: randomChannel(rng, 2, 3, 1, hermitian)},
 			"key rate":         {Order: 4, WithoutY: true, Channel: pinching(hermitian, 0, 1, 0, 2)},
 			"entropy gain":     {Order: 3, WithoutY: true, Channel: randomChannel(rng, 2, 2, 3, hermitian)},
+			"large image":      {Order: 2, WithoutY: true, Channel: randomChannel(rng, 2, 3, 2, hermitian)},
 			"singular image":   {Order: 2, WithoutY: true, Preprocessing: singular, Channel: pinching(hermitian, 0, 0, 0, 0, 0, 1)},
 		} {
 			d.Hermitian = hermitian

@@ -16,22 +16,32 @@ import (
 //
 // So only the Schur complement T - LΦD⁻¹Φ*L is factored, whose order is the dimension of Y. A cone without Y has
 // M = D - Φ*LΦ. By Woodbury's formula that takes the same steps with T = L, on the diagonal blocks of Φ(X).
-// After a preprocessing no part is diagonal, and M is factored as it is.
+// M is factored as it is if that is smaller, and after a preprocessing, which leaves no part diagonal.
 type curvature struct {
 	*function
 	inverseOfD []float64 // for each entry of X
 	factor     dense.Mat
 }
 
+// placesOfImages is the dimension of Y, or of the matrices that the cone makes of X.
+func (c *Cone) placesOfImages() (places int) {
+	for _, w := range c.images {
+		places += c.places(w.rows())
+	}
+	return places
+}
+
+// factorsWhole reports whether M itself is factored, and not its Schur complement.
+func (c *Cone) factorsWhole() bool {
+	return !c.hasOwnEntropy || !c.hasY() && c.places(c.order) < c.placesOfImages()
+}
+
 // systemOrder is the order of the matrix that is factored.
-func (c *Cone) systemOrder() (order int) {
-	if !c.hasOwnEntropy {
+func (c *Cone) systemOrder() int {
+	if c.factorsWhole() {
 		return c.places(c.order)
 	}
-	for _, w := range c.images {
-		order += c.places(w.rows())
-	}
-	return order
+	return c.placesOfImages()
 }
 
 // factorAt follows prepareSecond, and reports whether it could.
@@ -39,35 +49,47 @@ func (c *curvature) factorAt(t *par.Team, psi float64) bool {
 	if n := c.systemOrder(); c.factor.Rows == 0 {
 		c.factor, c.inverseOfD = dense.NewMat(n, n), make([]float64, c.order*c.order)
 	}
-	if c.hasOwnEntropy {
-		c.setComplement(t, psi)
-	} else {
+	if c.factorsWhole() {
 		c.setWhole(t, psi)
+	} else {
+		c.setComplement(t, psi)
 	}
 	return !t.Stopped() && dense.Cholesky(t, c.factor)
 }
 
-// setWhole forms M from its products with an orthonormal basis.
+// setWhole forms M in orthonormal coordinates. Each image adds ±Φ*LΦ, the Gram matrix of the rows Φ*(√L·E).
 func (c *curvature) setWhole(t *par.Team, psi float64) {
-	type args struct {
-		*curvature
-		psi float64
-	}
-	par.For(t, c.factor.Rows, args{c, psi}, func(c args, t *par.Team, k int) {
-		if t.Stopped() {
-			return
+	c.factor.Zero()
+	for a, n := 0, c.order; a < n; a++ {
+		for b := a; b < n; b++ {
+			own := psi * c.x.inversePairs[a*n+b]
+			if c.hasOwnEntropy {
+				own += c.x.slopes[a*n+b]
+			}
+			c.eachUnit(n, a, b, func(place int, _ complex128) { c.factor.Row(place)[place] = own })
 		}
-		defer t.Scratch().Release(t.Scratch().Mark())
-		row, unit, product := c.factor.Row(k), c.tempPair(t), c.tempPair(t)
-		clear(row)
-		row[k] = 1
-		unit.x.unpack(row, asOrthonormal)
-		product.zero()
-		c.addSecond(t, product, 1, unit)
-		c.addSecondOfLogDet(t, product, c.psi, unit)
-		product.x.pack(row, asOrthonormal)
-		row[k] *= 1 + diagonalMargin
-	})
+	}
+	for k := range c.images {
+		w, mark := &c.images[k], t.Scratch().Mark()
+		if w.sign < 0 && (k == 0 || c.images[k-1].sign > 0) { // all positive terms are in
+			c.raiseDiagonal()
+		}
+		m := len(w.values)
+		rows := dense.Temp(t, c.places(m), c.factor.Rows)
+		for a := 0; a < m && !t.Stopped(); a++ {
+			for b := a; b < m; b++ {
+				c.setRows(t, rows, w, a, b, math.Sqrt(w.slopes[a*m+b]), nil)
+			}
+		}
+		dense.AddUpperMulT(t, w.sign, rows, rows, c.factor)
+		t.Scratch().Release(mark)
+	}
+}
+
+func (c *curvature) raiseDiagonal() {
+	for at := range c.factor.Rows {
+		c.factor.Row(at)[at] *= 1 + diagonalMargin
+	}
 }
 
 // setComplement forms the Schur complement, in orthonormal coordinates.
@@ -86,7 +108,7 @@ func (c *curvature) setComplement(t *par.Team, psi float64) {
 		m := len(w.values)
 		for a := 0; a < m && !t.Stopped(); a++ {
 			for b := a; b < m; b++ {
-				c.setRows(t, rows, first, w, a, b, roots)
+				c.setRows(t, rows.Sub(first, 0, c.places(m), rows.Cols), w, a, b, w.slopes[a*m+b], roots)
 				own := w.slopes[a*m+b]
 				if c.hasY() {
 					own = psi * w.inversePairs[a*m+b]
@@ -97,9 +119,7 @@ func (c *curvature) setComplement(t *par.Team, psi float64) {
 		}
 		first += c.places(m)
 	}
-	for at := range n {
-		c.factor.Row(at)[at] *= 1 + diagonalMargin
-	}
+	c.raiseDiagonal()
 	columns := dense.Temp(t, rows.Cols, n)
 	dense.Transpose(t, columns, rows)
 	dense.AddUpperMulT(t, -1, columns, columns, c.factor)
@@ -118,21 +138,23 @@ func (c *Cone) eachUnit(order, a, b int, visit func(place int, z complex128)) {
 	}
 }
 
-// setRows writes √(D⁻¹)·Φ*(L·E) for the basis matrices of entry (a, b) of an image, whose rows begin at first.
-// That is the Hermitian part of 2z·L_ab·Σ K[a, :]*·K[b, :].
-func (c *curvature) setRows(t *par.Team, rows dense.Mat, first int, w *image, a, b int, roots []float64) {
+// setRows writes Φ*(multiple·E), times any weights, for the basis matrices of entry (a, b) of an image.
+// That is the Hermitian part of 2z·multiple·Σ K[a, :]*·K[b, :].
+func (c *curvature) setRows(t *par.Team, rows dense.Mat, w *image, a, b int, multiple float64, weights []float64) {
 	defer t.Scratch().Release(t.Scratch().Mark())
-	m, count, stacked := len(w.values), w.fromX.count, w.fromX.stacked()
+	count, stacked := w.fromX.count, w.fromX.stacked()
 	product := temp(t, c.order, c.order, c.hermitian)
-	mulAdjoint(t, 2*w.slopes[a*m+b], stacked.rowRange(a*count, count), stacked.rowRange(b*count, count), 0, product)
-	product.setWeighted(roots, product)
-	c.eachUnit(m, a, b, func(place int, z complex128) {
+	mulAdjoint(t, 2*multiple, stacked.rowRange(a*count, count), stacked.rowRange(b*count, count), 0, product)
+	if weights != nil {
+		product.setWeighted(weights, product)
+	}
+	c.eachUnit(len(w.values), a, b, func(place int, z complex128) {
 		if imag(z) != 0 { // this unit comes last, so the product can be turned by -i in place
 			dense.Scale(-1, product.re)
 			product.re, product.im = product.im, product.re
 		}
-		product.pack(rows.Row(first+place), asOrthonormal)
-		dense.Scale(real(z)-imag(z), rows.Row(first+place))
+		product.pack(rows.Row(place), asOrthonormal)
+		dense.Scale(real(z)-imag(z), rows.Row(place))
 	})
 }
 
@@ -168,7 +190,7 @@ func (c *Cone) addWithMirror(out []float64, i, j int, value complex128) {
 func (c *curvature) solve(t *par.Team, r pair) {
 	defer t.Scratch().Release(t.Scratch().Mark())
 	unknowns := t.Scratch().Take(c.factor.Rows)
-	if !c.hasOwnEntropy {
+	if c.factorsWhole() {
 		r.x.pack(unknowns, asOrthonormal)
 		c.substitute(unknowns)
 		r.x.unpack(unknowns, asOrthonormal)
