@@ -3,15 +3,22 @@
 This sees only numbers, after the parameters have their values. `entropy_cones` chooses the cones.
 """
 
+from collections.abc import Iterator
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from .._model.entries import Cone
+from . import inequalities, marginals
 from .entropy_cones import Piece, diagonal_blocks, pieces_of
-from .matrix_maps import Matrix, MatrixMap, agree, random_points
-from .program import ConeRows, Program, Undo, Vector, by_columns, unchanged
+from .matrix_maps import MatrixMap, random_points
+from .program import Program, Undo, Vector, by_columns, unchanged
+from .states import Congruence, State, congruence
+
+# The least order of a state that has subsystems.
+_LEAST_COMPOSITE = 4
 
 
 class Arguments(NamedTuple):
@@ -25,49 +32,130 @@ class Arguments(NamedTuple):
 
 
 def with_entropies(program: Program, stand_ins: list[Arguments]) -> tuple[Program, Undo]:
-    """Replace the stand-ins, which are the program's cones of that kind, in the same order.
-
-    A matrix inequality that only repeats X ⪰ 0 or Y ⪰ 0 is dropped, and its dual is zero. With it,
-    the core would need a constraint for each entry of the matrix.
-    """
+    """Replace the stand-ins, which are the program's cones of that kind, in the same order."""
     if not stand_ins:
         return program, unchanged
-    A, b, c, cones = program
-    rows, starts = sp.hstack([-A, sp.csc_array(b[:, None])], "csr"), program.starts()
-    is_kept = np.array([cone.kind is not Cone.DUAL_RELATIVE_ENTROPY for cone in cones])
-    bounds: list[tuple[Any, list[tuple[MatrixMap, MatrixMap]]]] = []
-    for k, arguments in zip(np.flatnonzero(~is_kept), stand_ins, strict=True):
-        own = rows[starts[k] : starts[k + 1]]
-        if not np.isfinite(own.data).all():
-            raise ValueError("an argument of an entropy has a number that is not finite")
-        X, Y = _matrices(own, arguments)
-        values = rows @ X.points[:, :2]
-        for j, cone in enumerate(cones):
-            if any(_repeats(cone, values[starts[j] : starts[j + 1]], M) for M in (X, Y)):
-                is_kept[j] = False
-        bounds.append((own[:1], diagonal_blocks(X, Y)))
+    model = _Model(program, stand_ins)
+    model.drop_repetitions()
+    model.restrict_states()
+    return model.with_cones()
 
-    pieces, shares = _pieces(bounds)
-    kept_rows = is_kept.repeat(np.diff(starts))
-    new_rows = sp.vstack([rows[np.flatnonzero(kept_rows)], *(piece for _, piece in pieces)], "csc")
-    new_cones = [cone for cone, kept in zip(cones, is_kept, strict=True) if kept]
-    new_cones += [cone for cone, _ in pieces]
-    columns = new_rows[:, :-1]
-    if shares.shape[1]:
-        above = sp.csc_array((int(kept_rows.sum()), shares.shape[1]))
-        columns = sp.hstack([columns, sp.vstack([above, shares])])
 
-    def undo(x: Vector, kept_duals: Vector) -> tuple[Vector, Vector]:
-        duals = np.zeros(len(b))
-        duals[kept_rows] = kept_duals[: kept_rows.sum()]
-        return x[: len(c)], duals
+class _Model:
+    """A program whose stand-ins are yet to be replaced.
 
-    constants, costs = new_rows[:, [-1]].toarray().ravel(), np.pad(c, (0, shares.shape[1]))
-    return Program(by_columns(-columns), constants, costs, new_cones), undo
+    Attributes:
+        rows: the matrix that gives the values of all rows from (z, 1).
+        to_given: the matrix that gives the program's (x, 1) from (z, 1), or None while z is x.
+        arguments: X and Y of each stand-in, by its position among the cones.
+        kept: the positions of the cones that stay.
+    """
+
+    def __init__(self, program: Program, stand_ins: list[Arguments]) -> None:
+        A, b, self.cost, self.cones = program
+        self.starts, self.equations = program.starts(), program.equations
+        self.rows = sp.hstack([-A, sp.csc_array(b[:, None])], "csc").tocsr()
+        self.to_given: Any = None
+        places = [k for k, c in enumerate(self.cones) if c.kind is Cone.DUAL_RELATIVE_ENTROPY]
+        self.stand_ins = dict(zip(places, stand_ins, strict=True))
+        self.kept = [k for k in range(len(self.cones)) if k not in self.stand_ins]
+        self._read_arguments()
+
+    def _rows_of(self, k: int) -> Any:
+        return self.rows[self.starts[k] : self.starts[k + 1]]
+
+    def _read_arguments(self) -> None:
+        self.arguments = {k: _matrices(self._rows_of(k), a) for k, a in self.stand_ins.items()}
+
+    def _inequalities(self) -> list[int]:
+        return [k for k in self.kept if inequalities.is_plain(self.cones[k])]
+
+    def drop_repetitions(self) -> None:
+        """Drop each inequality that an entropy implies. Its dual is zero.
+
+        With it, the core would need a constraint for each entry of the matrix.
+        """
+        for pair in self.arguments.values() if self._inequalities() else ():
+            points = pair[0].points[:, :2]
+            implied = [M.probes for M in pair]
+            implied += [found.state.at(points) for M in pair if (found := _as_image(M))]
+            values = self.rows @ points
+            for k in self._inequalities():
+                own = values[self.starts[k] : self.starts[k + 1]]
+                if any(inequalities.repeats(self.cones[k], own, probes) for probes in implied):
+                    self.kept.remove(k)
+
+    def _states(self) -> Iterator[State]:
+        """The matrix variables that are known to be semidefinite."""
+        matrices = [M for pair in self.arguments.values() for M in pair]
+        matrices += [
+            inequalities.matrix_of(self.cones[k], self._rows_of(k))
+            for k in self._inequalities()
+            if self.cones[k].size >= _LEAST_COMPOSITE
+        ]
+        return (found.state for M in matrices if (found := congruence(M)))
+
+    def restrict_states(self) -> None:
+        """Restrict each state to the support of its marginals."""
+        while self.equations > 1:
+            supports = ((s, marginals.support(s, self._rows_of(0))) for s in self._states())
+            state, basis = next((pair for pair in supports if pair[1] is not None), (None, None))
+            if state is None or basis is None:
+                return
+            T = marginals.substitution(state, basis, self.rows.shape[1])
+            self.rows = marginals.substituted(self.rows, T, state, self.equations)
+            self.cost = (np.append(self.cost, 0) @ T)[:-1]
+            self.to_given = T if self.to_given is None else self.to_given @ T
+            self._read_arguments()
+
+    def with_cones(self) -> tuple[Program, Undo]:
+        """The program with the cones of the entropies after all others."""
+        on_range = {
+            k: inequalities.OnRange(self.cones[k], self._rows_of(k))
+            for k in (self._inequalities() if self.to_given is not None else ())
+        }
+        cones = [on_range[k].cone if k in on_range else self.cones[k] for k in self.kept]
+        rows = []
+        for is_restricted, run in groupby(self.kept, on_range.__contains__):
+            if is_restricted:
+                rows += [on_range[k].rows for k in run]
+            else:
+                rows.append(
+                    self.rows[np.concatenate([np.arange(*self.starts[k : k + 2]) for k in run])]
+                )
+        ends = np.cumsum([cone.rows for cone in cones], dtype=int)
+        pieces, shares = _pieces(
+            [
+                (self.rows[self.starts[k] : self.starts[k] + 1], diagonal_blocks(*pair))
+                for k, pair in self.arguments.items()
+            ]
+        )
+        new_rows = sp.vstack([*rows, *(piece for _, piece in pieces)], "csr").tocsc()
+        columns, constants = new_rows[:, :-1], new_rows[:, -1:].toarray().ravel()
+        if shares.shape[1]:
+            above = sp.csc_array((len(constants) - shares.shape[0], shares.shape[1]))
+            columns = sp.hstack([columns, sp.vstack([above, shares])])
+        kept, starts, count, to_given = self.kept, self.starts, len(self.cost), self.to_given
+
+        def undo(z: Vector, new_duals: Vector) -> tuple[Vector, Vector]:
+            duals = np.zeros(starts[-1])
+            for k, own in zip(kept, np.split(new_duals, ends), strict=False):
+                duals[starts[k] : starts[k + 1]] = on_range[k].dual(own) if k in on_range else own
+            return z[:count] if to_given is None else to_given[:-1, :-1] @ z[:count], duals
+
+        costs = np.pad(self.cost, (0, shares.shape[1]))
+        cones += [cone for cone, _ in pieces]
+        return Program(by_columns(-columns), constants, costs, cones), undo
+
+
+def _as_image(M: MatrixMap) -> Congruence | None:
+    return congruence(M) if M.mixes_variables else None
 
 
 def _matrices(rows: Any, arguments: Arguments) -> list[MatrixMap]:
     """X and Y from the rows of a stand-in. As in CVXPY's atoms, their Hermitian parts count."""
+    if not np.isfinite(rows.data).all():
+        raise ValueError("an argument of an entropy has a number that is not finite")
     n, start, matrices = arguments.order, 1, []
     points, mirror = random_points(rows, n), np.arange(n * n).reshape(n, n).T.ravel()
     for is_complex in arguments.are_complex:
@@ -77,17 +165,6 @@ def _matrices(rows: Any, arguments: Arguments) -> list[MatrixMap]:
         start += n * n * (1 + is_complex)
         matrices.append(MatrixMap((transposed[mirror] + transposed.conj()) / 2, points))
     return matrices
-
-
-def _repeats(cone: ConeRows, values: Matrix, M: MatrixMap) -> bool:
-    """Whether a cone, whose rows have these values at the first two probes, says that M ⪰ 0."""
-    if cone.kind is not Cone.PSD or cone.pattern or cone.log_det:
-        return False
-    probes = M.probes
-    if cone.size == 2 * M.order:
-        probes = np.block([[probes.real, -probes.imag], [probes.imag, probes.real]])
-    row, column = cone.positions()
-    return cone.size == probes.shape[1] and agree(values.T, probes[:, row, column])
 
 
 def _pieces(bounds: list[tuple[Any, list[tuple[MatrixMap, MatrixMap]]]]) -> tuple[list[Piece], Any]:

@@ -5,6 +5,7 @@
     Y = I ⊗ Z                      Z for Y, with the partial trace as the channel
     Y is constant                  a number for Y, with the trace as the channel
     X is constant                  a number for X, with a channel that makes X of it
+    X = K·M·K* for a variable M    M for X, with K in the channel or as the preprocessing
     X or Y is always singular      the matrix on its range
 
 Each list of rows here is a sparse matrix that gives their values from (x, 1).
@@ -19,8 +20,10 @@ from .._model.entries import Cone
 from .._model.entropy import Entropy
 from . import entropy_tuning as tuning
 from .channels import applied, beside_identity, components, pinching
+from .inequalities import semidefinite
 from .matrix_maps import Matrix, MatrixMap, agree
 from .program import ConeRows
+from .states import congruence
 
 Piece = tuple[ConeRows, Any]  # a cone and its rows
 
@@ -35,7 +38,8 @@ def pieces_of(bound: Any, X: MatrixMap, Y: MatrixMap) -> list[Piece]:
     """The cones that say bound ≥ D(X‖Y). The bound is their first row after any equations."""
     X, Y = _without_negative_noise(X), _without_negative_noise(Y)
     if not X.probes[0].any():
-        return [(ConeRows(Cone.NONNEGATIVE, 1), bound), *_semidefinite(Y)]
+        of_y = [semidefinite(Y, Y.is_complex)] if Y.probes[0].any() else []
+        return [(ConeRows(Cone.NONNEGATIVE, 1), bound), *of_y]
     if X.constant is None and Y.constant is None:
         if (channel := pinching(X, Y)) is not None:
             return [_cone(bound, X, None, channel)]
@@ -62,15 +66,6 @@ def _without_negative_noise(M: MatrixMap) -> MatrixMap:
     if not -tuning.INDEFINITE * values[-1] <= values[0] < 0:
         return M
     return M.with_constant(vectors * np.maximum(values, 0) @ vectors.conj().T)
-
-
-def _semidefinite(M: MatrixMap) -> list[Piece]:
-    """M ⪰ 0, with a complex M as [[Re, -Im], [Im, Re]]."""
-    if M.is_complex:
-        unit = np.eye(M.order)
-        both = np.hstack([unit, 1j * unit])
-        M = MatrixMap(M.between(both, both).real, M.points)
-    return [(ConeRows(Cone.PSD, M.order), M.places(False))] if M.probes[0].any() else []
 
 
 def _on_range_of_y(bound: Any, X: MatrixMap, Y: MatrixMap, basis: Matrix) -> list[Piece]:
@@ -114,14 +109,29 @@ def _with_constant_y(bound: Any, X: MatrixMap, Y: MatrixMap) -> Piece | None:
 
 
 def _cone(bound: Any, X: MatrixMap, Y: MatrixMap | None, channel: Matrix | None) -> Piece:
-    """One cone, with X on its range. The channel then first takes X back from there."""
-    if (basis := X.range(is_balanced=False)) is not None:
+    """One cone, on a matrix that X is an image of. The cone's maps then first make X of it."""
+    X, basis, preprocessing = _preimage(X, may_preprocess=Y is None)
+    if basis is not None:
         channel = basis[None] if channel is None else channel @ basis
-    matrices = [X.on(basis)] if Y is None else [X.on(basis), Y]
-    hermitian = any(M.is_complex for M in matrices)
-    if channel is not None:
-        hermitian = hermitian or bool(channel.imag.any())
-        channel = channel if hermitian else channel.real
+    matrices = [X] if Y is None else [X, Y]
+    maps = channel, preprocessing
+    hermitian = any(M.is_complex for M in matrices) or any(
+        K is not None and K.imag.any() for K in maps
+    )
+    if not hermitian:
+        channel, preprocessing = (K if K is None else K.real for K in maps)
     rows = sp.vstack([bound, *(M.places(hermitian) for M in matrices)], "csr")
-    entropy = Entropy(matrices[0].order, hermitian, Y is None, channel)
+    entropy = Entropy(X.order, hermitian, Y is None, channel, preprocessing)
     return ConeRows(Cone.DUAL_RELATIVE_ENTROPY, rows.shape[0], entropy=entropy), rows
+
+
+def _preimage(X: MatrixMap, may_preprocess: bool) -> tuple[MatrixMap, Matrix | None, Matrix | None]:
+    """A matrix that can be definite, and either the isometry or the preprocessing that gives X."""
+    if X.mixes_variables and (found := congruence(X)):
+        M = found.state.as_map(X.points)
+        if gain := found.gain:
+            return MatrixMap(gain * M.entries, X.points), found.K / np.sqrt(gain), None
+        if may_preprocess:
+            return M, None, found.K[None]
+    basis = X.range(is_balanced=False)
+    return X.on(basis), basis, None

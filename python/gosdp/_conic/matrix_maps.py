@@ -40,6 +40,11 @@ class MatrixMap:
     def is_complex(self) -> bool:
         return bool(np.iscomplexobj(self.entries.data) and self.entries.data.imag.any())
 
+    @property
+    def mixes_variables(self) -> bool:
+        """Whether an entry has more terms than a real and an imaginary part."""
+        return bool(np.diff(self.entries.indptr).max() > 1 + self.is_complex)
+
     @cached_property
     def constant(self) -> Matrix | None:
         """The matrix, if it depends on no variable."""
@@ -63,8 +68,9 @@ class MatrixMap:
 
     def between(self, left: Matrix, right: Matrix, noise: float = tuning.ROUNDING) -> Any:
         """The entries of left*·M·right. A coefficient below `noise` of its variable's is zero."""
-        turn = sp.kron(sp.csr_array(left.conj().T), sp.csr_array(right.T), "csr")
-        product = sp.csr_array(turn @ self.entries)
+        of_rows = sp.kron(sp.csr_array(left.conj().T), sp.eye_array(self.order), "csr")
+        of_columns = sp.kron(sp.eye_array(left.shape[1]), sp.csr_array(right.T), "csr")
+        product = sp.csr_array(of_columns @ (of_rows @ self.entries))
         least = noise * _column_sizes(self.entries)[product.indices]
         for part in (product.data.real, product.data.imag)[: 1 + np.iscomplexobj(product.data)]:
             part[np.abs(part) < least] = 0
