@@ -148,3 +148,14 @@ func (c *Cone) placeOf(order, i, j int) int {
 	}
 	return i*order - i*(i+1)/2 + j
 }
+
+// entryOf is the entry whose real part is at a place. If i > j, its imaginary part is.
+func (c *Cone) entryOf(order, place int) (i, j int) {
+	if c.hermitian {
+		return place / order, place % order
+	}
+	for ; place >= order-i; i++ {
+		place -= order - i
+	}
+	return i, i + place
+}

@@ -30,5 +30,8 @@ func (c *Cone) Work() (w Work) {
 	coupling := float64(c.places(c.order)) * float64(c.placesOfImages())
 	w.Factor, w.Scratch = w.Factor+system*coupling, 2*coupling
 	w.Scratch += parts * ownMatrices * (n*n + m*m)
+	if c.ColumnsPay(c.orderOfY) {
+		w.Scratch += 2 * parts * m * m * m
+	}
 	return w
 }

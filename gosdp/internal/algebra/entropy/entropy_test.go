@@ -201,6 +201,29 @@ func TestSolveInvertsTheHessianNearTheBoundary(t *testing.T) {
 	})
 }
 
+func TestColumnsAreThoseOfTheHessian(t *testing.T) {
+	eachCone(t, func(t *testing.T, c *Cone, rng *rand.Rand) {
+		if !c.ColumnsPay(c.Dimension()) {
+			return
+		}
+		team, b := par.Serial(), c.NewBarrier()
+		v, want := boundaryPair(c, rng)
+		v[0] += 0.1
+		if !b.MoveTo(team, v) || !b.Factor(team) {
+			t.Fatal("an interior point cannot be factored")
+		}
+		columns, got := b.Columns(team), make([]float64, len(v))
+		for place := range v {
+			unit := make([]float64, len(v))
+			unit[place] = -3
+			b.Hessian(team, want, unit)
+			if columns.Column(team, got, place, -3); !(floats.Distance(got, want, 2) <= 1e-12*floats.Norm(want, 2)) {
+				t.Errorf("column %d is %v, and should be %v", place, got, want)
+			}
+		}
+	})
+}
+
 func TestBadDefinitions(t *testing.T) {
 	one := Kraus{1, []float64{1}}
 	for want, d := range map[string]Definition{

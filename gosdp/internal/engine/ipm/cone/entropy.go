@@ -41,6 +41,10 @@ type relativeEntropy struct {
 	// H is a multiple of ∇²F or of its inverse, plus mixed·(ab' + ba') + square·aa'.
 	a, b          []float64
 	mixed, square float64
+
+	// onlyPlace is that of onlyPlaces, or nil unless AddElement uses the columns.
+	onlyPlace []int
+	columns   entropy.Columns
 }
 
 // entropyIterate is what is known of a pair v and d.
@@ -65,6 +69,9 @@ func NewRelativeEntropy(b *model.Block) Guided {
 	}
 	c := &relativeEntropy{barrierOfS: b.Cone == model.DualRelativeEntropy, now: newIterate(), next: newIterate()}
 	c.vector = newVector(c, operator.OfVector(b), c, b.Entropy.Degree())
+	if places, count := onlyPlaces(c.Operator); c.barrierOfS && b.Entropy.ColumnsPay(count) {
+		c.onlyPlace = places
+	}
 	cost := RelativeEntropyCost(b)
 	c.Time += cost.Time - cost.Schur
 	return c
@@ -166,31 +173,66 @@ func (c *relativeEntropy) setScaling(t *par.Team) {
 }
 
 func (c *relativeEntropy) Hessian(t *par.Team, out, d []float64) {
-	alongA, alongB, multiple := dense.Dot(c.a, d), dense.Dot(c.b, d), c.now.mu
 	if c.barrierOfS {
 		c.now.Hessian(t, out, d)
 	} else {
 		c.now.Solve(t, out, d)
+	}
+	c.update(t, out, d)
+}
+
+// update turns the product of d with ∇²F, or with its inverse, into that with H.
+func (c *relativeEntropy) update(t *par.Team, out, d []float64) {
+	alongA, alongB, multiple := dense.Dot(c.a, d), dense.Dot(c.b, d), c.now.mu
+	if !c.barrierOfS {
 		multiple = 1 / multiple
 	}
 	dense.Combine(t, out, multiple, out, c.mixed*alongB+c.square*alongA, c.a)
 	dense.Axpy(c.mixed*alongA, c.b, out)
 }
 
-// AddElement takes one product with H for each row.
+// AddElement takes one product with H for each row. For a row with one entry, that is a column.
 func (c *relativeEntropy) AddElement(t *par.Team, _ int, to sparse.Scatter) {
 	type args struct {
 		*relativeEntropy
 		to sparse.Scatter
 	}
+	defer t.Scratch().Release(t.Scratch().Mark())
+	if c.onlyPlace != nil {
+		c.columns = c.now.Columns(t)
+	}
 	par.For(t, len(c.Operator.Constraints), args{c, to}, func(c args, t *par.Team, q int) {
+		if t.Stopped() {
+			return
+		}
 		arena, o := t.Scratch(), c.Operator
 		defer arena.Release(arena.Mark())
-		product, row := arena.Take(o.Size), arena.Take(len(o.Constraints)-q)
-		c.Hessian(t, product, o.Expand(q, arena.Take(o.Size)))
+		data, product, row := o.Expand(q, arena.Take(o.Size)), arena.Take(o.Size), arena.Take(len(o.Constraints)-q)
+		if c.onlyPlace != nil && c.onlyPlace[q] >= 0 {
+			c.columns.Column(t, product, c.onlyPlace[q], data[c.onlyPlace[q]])
+			c.update(t, product, data)
+		} else {
+			c.Hessian(t, product, data)
+		}
 		o.Apply(row, product, q)
 		c.to.Add(q, q, row)
 	})
+}
+
+// onlyPlaces returns the place of each row that has one entry, and -1 for the others. It also counts the former.
+func onlyPlaces(o *operator.Operator) (places []int, count int) {
+	isEntry, room := func(v float64) bool { return v != 0 }, make([]float64, o.Size)
+	for q := range o.Constraints {
+		data := o.Expand(q, room)
+		place := slices.IndexFunc(data, isEntry)
+		if place < 0 || slices.ContainsFunc(data[place+1:], isEntry) {
+			place = -1
+		} else {
+			count++
+		}
+		places = append(places, place)
+	}
+	return places, count
 }
 
 // setSecond uses that along the central path d = -μ∇F(v) has the second-order term μ∇³F[dv, dv]/2 - μ∇²F·dv.
