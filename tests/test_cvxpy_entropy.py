@@ -7,7 +7,7 @@ import pytest
 import scipy.linalg as la
 import scipy.sparse as sp
 from scipy.optimize import minimize_scalar
-from tests.test_entropy import definite, hermitian, log, normals, symmetrised
+from tests.test_entropy import back, definite, hermitian, log, normals, symmetrised, through
 
 cp = pytest.importorskip("cvxpy")
 
@@ -129,6 +129,114 @@ def test_key_rate_with_loss_and_announcements(error):
     assert cones_of(assert_optimum(cp.Minimize(rate), rules, optimum)) == [(4, False)] * 2
 
 
+def projector(v):
+    return np.outer(v, v.conj())
+
+
+@pytest.mark.parametrize("click", [1e-3, 0.5])
+@pytest.mark.parametrize("writing", ["matrix", "scalars"])
+def test_key_rate_with_linearly_dependent_signals(writing, click):
+    """Alice's register says which of four states of a qubit she sent, so its state has rank 2."""
+    error, turn = 0.03, unitary(np.random.default_rng(8), 3, True)[:, :2]
+    signals = np.vstack([np.eye(2), la.hadamard(2) / 2**0.5]) @ turn.T
+    source, arrived = signals @ signals.conj().T / 4, turn @ turn.conj().T
+    honest = (1 - 2 * error) * projector(signals.ravel() / 2) + error * np.kron(source, arrived)
+    honest = click * honest + (1 - click) * np.kron(source, np.eye(3) - arrived)
+    tests = [np.kron(np.diag(a), projector(v)) for a in np.eye(4) for v in signals]
+    rho = variable(12, True)
+    rules = [rho >> 0]
+    if writing == "matrix":
+        rules.append(cp.partial_trace(rho, (4, 3), 1) == source)
+    else:
+        vectors = la.eigh(source)[1].T
+        for i, j in np.ndindex(4, 4):
+            outer = np.outer(vectors[i], vectors[j].conj()) * (1 if i <= j else 1j)
+            tests.append(np.kron(symmetrised(outer), np.eye(3)))
+    rules += [mean(T, rho) == np.vdot(T, honest).real for T in tests]
+    K = np.kron(np.eye(4)[:2], turn.conj().T)
+    G = wrap(K @ rho @ K.conj().T)
+    rate = cp.quantum_rel_entr(G, wrap(cp.multiply(np.kron(np.eye(2), np.ones((2, 2))), G)))
+    model = cp.Problem(cp.Minimize(rate), rules)
+    optimum = click * (np.log(2) - binary(error)) / 2
+    assert model.solve(method="gosdp") == pytest.approx(optimum, rel=2e-6)
+    assert model.status == "optimal" and la.eigvalsh(rho.value)[0] > -1e-8
+    assert max(np.max(rule.violation()) for rule in rules[1:]) < 1e-8
+
+
+@FIELDS
+@pytest.mark.parametrize("kind", ["isometry", "injective", "singular", "two"])
+@pytest.mark.parametrize("rank", [2, 3])
+def test_planted_key_rate(rank, kind, is_complex):
+    """A state is optimal if the constraints fix its product with the gradient there."""
+    rng = np.random.default_rng(rank)
+    K, other = normals(rng, (2, 8, 6), is_complex) / 4
+    operators = {
+        "isometry": [la.qr(K)[0][:, :6] / 2],
+        "injective": [K],
+        "singular": [K @ la.orth(other.T[:, :5]) @ other[:5]],
+        "two": [K, other],
+    }[kind]
+    W = np.kron(unitary(rng, 3, is_complex)[:, :rank], np.eye(2))
+    state, mask = (
+        through([W], definite(rng, 2 * rank, is_complex)),
+        np.kron(np.eye(2), np.ones((4, 4))),
+    )
+    image = through(operators, state)
+    gradient, rho = back(operators, log(image) - log(mask * image)), variable(6, is_complex)
+    optimum, marginal = np.vdot(gradient, state).real, state.reshape(3, 2, 3, 2).trace(0, 1, 3)
+    rules = [rho >> 0, cp.partial_trace(rho, (3, 2), 1) == marginal, mean(gradient, rho) == optimum]
+    G = wrap(through(operators, rho))
+    rate = cp.Minimize(cp.quantum_rel_entr(G, wrap(cp.multiply(mask, G))))
+    model = assert_optimum(rate, rules, optimum)
+    if kind in ("isometry", "injective"):  # the cone is on the state, and rho >> 0 is dropped
+        assert cones_of(model) == [(2 * rank, False)] and len(to_problem(model).blocks) == 2
+
+
+@FIELDS
+def test_duals_hold_on_the_support_of_the_marginals(is_complex):
+    """The most mixed state with two singular marginals, under a bound that is active."""
+    rng, X = np.random.default_rng(9), variable(9, is_complex)
+    U, V = (unitary(rng, 3, is_complex)[:, :2] for _ in range(2))
+    W, unit = np.kron(U, V), np.eye(2)
+    ceiling = X << through([W], np.diag([0.1, 1, 1, 1]))
+    rules = [cp.partial_trace(X, (3, 3), k) == through([B], unit / 2) for k, B in enumerate([V, U])]
+    chances = np.diag([0.1, 0.4, 0.4, 0.1])
+    assert_optimum(cp.Maximize(cp.von_neumann_entr(X)), [*rules, ceiling], entropy(chances))
+    assert np.allclose(X.value, through([W], chances), atol=1e-6)
+    assert np.allclose(ceiling.dual_value, through([W], np.diag([np.log(16), 0, 0, 0])), atol=1e-4)
+
+
+def test_weight_outside_the_support_is_infeasible():
+    X, turn = variable(6, True), unitary(np.random.default_rng(10), 3, True)
+    marginal = cp.partial_trace(X, (3, 2), 1) == through([turn], np.diag([0.3, 0.7, 0]))
+    outside = mean(np.kron(projector(turn[:, 2]), np.diag([1, 0])), X)
+    mixed = cp.Maximize(cp.von_neumann_entr(X))
+    assert_optimum(mixed, [marginal, outside == 0], binary(0.3) + np.log(2))
+    assert cp.Problem(mixed, [marginal, outside == 1e-3]).solve(method="gosdp") == -np.inf
+
+
+@FIELDS
+def test_nearest_correlation_matrix(is_complex):
+    """At the optimum, the derivative of tr M log Y in Y is diagonal."""
+    M, Y = definite(np.random.default_rng(11), 6, is_complex), variable(6, is_complex)
+    model = cp.Problem(cp.Minimize(cp.quantum_rel_entr(M, Y)), [cp.diag(Y) == 1])
+    value = model.solve(method="gosdp")
+    assert value == pytest.approx(np.vdot(M, log(M) - log(Y.value)).real, abs=1e-6)
+    derivative = la.logm(np.block([[Y.value, M], [0 * M, Y.value]]))[:6, 6:]
+    assert np.allclose(derivative, np.diag(derivative.diagonal()), atol=1e-4)
+
+
+def test_holevo_capacity_of_pure_states():
+    """The capacity is the largest D(ρ_k‖mean) at the optimal mean, and no less at any other."""
+    vectors, p = normals(np.random.default_rng(12), (6, 3), True), cp.Variable(6, nonneg=True)
+    states = [projector(v / la.norm(v)) for v in vectors]
+    mixture = wrap(sum(p[k] * state for k, state in enumerate(states)))
+    model = cp.Problem(cp.Maximize(cp.von_neumann_entr(mixture)), [cp.sum(p) == 1])
+    capacity = model.solve(method="gosdp")
+    assert capacity == pytest.approx(entropy(mixture.value), abs=1e-6)
+    assert max(-np.vdot(state, log(mixture.value)).real for state in states) < capacity + 1e-4
+
+
 @FIELDS
 def test_entanglement_of_a_pure_state(is_complex):
     v, sigma = normals(np.random.default_rng(4), (2, 3), is_complex), variable(6, is_complex)
@@ -214,6 +322,17 @@ def test_diagonal_blocks_become_cones_of_their_own():
     assert_optimum(cp.Minimize(cost), [], np.log(2) - 1)
 
 
+@pytest.mark.parametrize("rank", [1, 5])
+def test_coherence_needs_only_the_diagonal(rank):
+    V, p = normals(np.random.default_rng(13), (5, rank), True), cp.Variable(5)
+    V[2] *= 1e-9
+    rho = V @ V.conj().T / la.norm(V) ** 2
+    distance = cp.Minimize(cp.quantum_rel_entr(symmetrised(rho), cp.diag(p)))
+    optimum = entropy(np.diag(rho.diagonal())) - entropy(rho)
+    model = assert_optimum(distance, [cp.sum(p) == 1], optimum)
+    assert cones_of(model) == [(1, True)] * 4
+
+
 def test_beside_squares_and_a_large_matrix():
     n, X = 210, variable(3, False)
     M = hermitian(np.random.default_rng(7), 3, False)
@@ -225,6 +344,12 @@ def test_beside_squares_and_a_large_matrix():
         for m in la.eigvalsh(M)
     ]
     assert_optimum(cp.Minimize(cost), [cp.diag(large) == 1], sum(parts) - 2 * (n - 1) / n)
+
+
+def test_a_bound_on_x_is_no_repetition_in_any_units():
+    X, p, q = variable(2, False), np.array([0.4, 0.6]), np.array([1e12, 9e12])
+    rules = [cp.trace(X) == 1, X >> 0.4 * np.eye(2)]
+    assert_optimum(cp.Minimize(cp.quantum_rel_entr(X, np.diag(q))), rules, p @ np.log(p / q))
 
 
 def test_models_without_an_optimum():

@@ -196,6 +196,11 @@ def test_what_does_not_apply_says_so():
             write(io.BytesIO())
     bounds = problem.solve().certify()
     assert bounds.lower == -np.inf and "RelativeEntropy" in bounds.message
+    with pytest.raises(gosdp.NotDifferentiable, match="block 0"):
+        problem.solve().adjoint(y=np.ones(len(problem.b)))
+    beyond_doubles = problem.solve(tol=1e-25)
+    assert beyond_doubles.status == "near_optimal" and beyond_doubles.precise is None
+    assert "only double precision" in beyond_doubles.message
     with pytest.raises(MemoryError):
         problem.solve(memory_limit=10_000)
     assert re.search(r"RelativeEntropy: order \d", repr(problem))

@@ -12,10 +12,10 @@ import scipy.sparse as sp
 
 from .._model.entries import Cone
 from . import inequalities, marginals
-from .entropy_cones import Piece, diagonal_blocks, pieces_of
+from .entropy_cones import Blocks, Piece, diagonal_blocks, pieces_of
 from .matrix_maps import MatrixMap, random_points
 from .program import Program, Undo, Vector, by_columns, unchanged
-from .states import Congruence, State, congruence
+from .states import State, congruence
 
 # The least order of a state that has subsystems.
 _LEAST_COMPOSITE = 4
@@ -61,8 +61,8 @@ class _Model:
         self.kept = [k for k in range(len(self.cones)) if k not in self.stand_ins]
         self._read_arguments()
 
-    def _rows_of(self, k: int) -> Any:
-        return self.rows[self.starts[k] : self.starts[k + 1]]
+    def _rows_of(self, *cones: int) -> Any:
+        return self.rows[np.concatenate([np.arange(*self.starts[k : k + 2]) for k in cones])]
 
     def _read_arguments(self) -> None:
         self.arguments = {k: _matrices(self._rows_of(k), a) for k, a in self.stand_ins.items()}
@@ -75,15 +75,16 @@ class _Model:
 
         With it, the core would need a constraint for each entry of the matrix.
         """
-        for pair in self.arguments.values() if self._inequalities() else ():
-            points = pair[0].points[:, :2]
-            implied = [M.probes for M in pair]
-            implied += [found.state.at(points) for M in pair if (found := _as_image(M))]
-            values = self.rows @ points
-            for k in self._inequalities():
-                own = values[self.starts[k] : self.starts[k + 1]]
-                if any(inequalities.repeats(self.cones[k], own, probes) for probes in implied):
-                    self.kept.remove(k)
+        if not self._inequalities():
+            return
+        implied = [M for pair in self.arguments.values() for M in pair if M.constant is None]
+        images = [M for M in implied if M.mixes_variables]
+        implied += [found.state.as_map(M.points) for M in images if (found := congruence(M))]
+        for k in self._inequalities():
+            cone = self.cones[k]
+            alike = (M for M in implied if cone.size in (M.order, 2 * M.order))
+            if any(inequalities.repeats(cone, self._rows_of(k), M) for M in alike):
+                self.kept.remove(k)
 
     def _states(self) -> Iterator[State]:
         """The matrix variables that are known to be semidefinite."""
@@ -116,20 +117,12 @@ class _Model:
         }
         cones = [on_range[k].cone if k in on_range else self.cones[k] for k in self.kept]
         rows = []
-        for is_restricted, run in groupby(self.kept, on_range.__contains__):
-            if is_restricted:
-                rows += [on_range[k].rows for k in run]
-            else:
-                rows.append(
-                    self.rows[np.concatenate([np.arange(*self.starts[k : k + 2]) for k in run])]
-                )
+        for is_restricted, group in groupby(self.kept, on_range.__contains__):
+            run = list(group)
+            rows += [on_range[k].rows for k in run] if is_restricted else [self._rows_of(*run)]
         ends = np.cumsum([cone.rows for cone in cones], dtype=int)
-        pieces, shares = _pieces(
-            [
-                (self.rows[self.starts[k] : self.starts[k] + 1], diagonal_blocks(*pair))
-                for k, pair in self.arguments.items()
-            ]
-        )
+        bounds = [diagonal_blocks(self._rows_of(k)[:1], *XY) for k, XY in self.arguments.items()]
+        pieces, shares = _pieces(bounds)
         new_rows = sp.vstack([*rows, *(piece for _, piece in pieces)], "csr").tocsc()
         columns, constants = new_rows[:, :-1], new_rows[:, -1:].toarray().ravel()
         if shares.shape[1]:
@@ -148,10 +141,6 @@ class _Model:
         return Program(by_columns(-columns), constants, costs, cones), undo
 
 
-def _as_image(M: MatrixMap) -> Congruence | None:
-    return congruence(M) if M.mixes_variables else None
-
-
 def _matrices(rows: Any, arguments: Arguments) -> list[MatrixMap]:
     """X and Y from the rows of a stand-in. As in CVXPY's atoms, their Hermitian parts count."""
     if not np.isfinite(rows.data).all():
@@ -167,7 +156,7 @@ def _matrices(rows: Any, arguments: Arguments) -> list[MatrixMap]:
     return matrices
 
 
-def _pieces(bounds: list[tuple[Any, list[tuple[MatrixMap, MatrixMap]]]]) -> tuple[list[Piece], Any]:
+def _pieces(bounds: list[Blocks]) -> tuple[list[Piece], Any]:
     """The cones of all bounds, and the coefficients in their rows of some new variables.
 
     Each diagonal block but the first has a new variable as its share of the bound. The first block

@@ -1,6 +1,6 @@
 """States t ≥ D(X‖Y) by the smallest cones that have an interior.
 
-    X and Y are block diagonal     a cone for each block
+    X and Y are block diagonal     a cone for each block; a constant X need not be
     Y is a pinching of X           a cone without Y, as for a key rate
     Y = I ⊗ Z                      Z for Y, with the partial trace as the channel
     Y is constant                  a number for Y, with the trace as the channel
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.special import entr
 
 from .._model.entries import Cone
 from .._model.entropy import Entropy
@@ -26,12 +27,31 @@ from .program import ConeRows
 from .states import congruence
 
 Piece = tuple[ConeRows, Any]  # a cone and its rows
+Blocks = tuple[Any, list[tuple[MatrixMap, MatrixMap]]]  # a bound, and the X and Y of each term
 
 
-def diagonal_blocks(X: MatrixMap, Y: MatrixMap) -> list[tuple[MatrixMap, MatrixMap]]:
-    """The blocks whose relative entropies add up to that of X and Y."""
-    blocks = components((X.probes[0] != 0) | (Y.probes[0] != 0))
-    return [(X.principal(block), Y.principal(block)) for block in blocks]
+def diagonal_blocks(bound: Any, X: MatrixMap, Y: MatrixMap) -> Blocks:
+    """The same bound, on a sum over diagonal blocks.
+
+    Of a constant X, tr X log Y sees only the part in Y's blocks. The rest changes D by a constant.
+    """
+    linked = Y.probes[0] != 0
+    blocks, M = components(linked), X.constant
+    if len(blocks) > 1 and M is not None and _is_semidefinite(values := np.linalg.eigvalsh(M)):
+        pinched, gained = np.zeros_like(M), -entr(np.maximum(values, 0)).sum()
+        for block in blocks:
+            own, vectors = np.linalg.eigh(M[np.ix_(block, block)])
+            own[own < tuning.ROUNDING * values[-1]] = 0  # or a tiny block could look indefinite
+            pinched[np.ix_(block, block)] = vectors * own @ vectors.conj().T
+            gained += entr(own).sum()
+        X, bound = X.with_constant(pinched), bound - X.with_constant(np.array([[gained]])).entries
+    elif len(blocks) > 1:
+        blocks = components(linked | (X.probes[0] != 0))
+    return bound, [(X.principal(block), Y.principal(block)) for block in blocks]
+
+
+def _is_semidefinite(eigenvalues: Matrix) -> bool:
+    return bool(eigenvalues[0] >= -tuning.INDEFINITE * eigenvalues[-1])
 
 
 def pieces_of(bound: Any, X: MatrixMap, Y: MatrixMap) -> list[Piece]:
@@ -63,7 +83,7 @@ def _without_negative_noise(M: MatrixMap) -> MatrixMap:
     if M.constant is None:
         return M
     values, vectors = np.linalg.eigh(M.constant)
-    if not -tuning.INDEFINITE * values[-1] <= values[0] < 0:
+    if values[0] >= 0 or not _is_semidefinite(values):
         return M
     return M.with_constant(vectors * np.maximum(values, 0) @ vectors.conj().T)
 
@@ -87,7 +107,7 @@ def _with_constant_x(bound: Any, X: MatrixMap, Y: MatrixMap) -> Piece | None:
     """With s = tr X, the channel takes s to X, and D is the cone's function plus Σ λ·log(λ/s)."""
     assert X.constant is not None
     values, vectors = np.linalg.eigh(X.constant)
-    if values[0] < -tuning.INDEFINITE * values[-1]:
+    if not _is_semidefinite(values):
         return None  # the general cone shows that the model is infeasible
     kept = values > tuning.ROUNDING * values[-1]
     values, vectors = values[kept], vectors[:, kept]

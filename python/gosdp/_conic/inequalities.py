@@ -21,12 +21,14 @@ def stacked(M: Matrix) -> Matrix:
     return np.block([[M.real, -M.imag], [M.imag, M.real]])
 
 
-def repeats(cone: ConeRows, values: Matrix, probes: Matrix) -> bool:
-    """Whether a cone, whose rows have these values where M has those, says that M ⪰ 0."""
-    if cone.size == 2 * probes.shape[1]:
-        probes = stacked(probes)
+def repeats(cone: ConeRows, rows: Any, M: MatrixMap) -> bool:
+    """Whether an inequality says that M ⪰ 0. A term may be negligible in the units of only one."""
     row, column = cone.positions()
-    return cone.size == probes.shape[1] and agree(values.T, probes[:, row, column])
+    for points in M.points[:, :2], random_points(rows, 1):
+        values = M.at(points) if cone.size == M.order else stacked(M.at(points))
+        if not agree((rows @ points).T, values[:, row, column]):
+            return False
+    return True
 
 
 def matrix_of(cone: ConeRows, rows: Any) -> MatrixMap:

@@ -15,7 +15,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 
 from . import entropy_tuning as tuning
-from .matrix_maps import Matrix, MatrixMap
+from .matrix_maps import Matrix
 from .program import largest_by_group
 from .states import State
 
@@ -42,7 +42,7 @@ def support(state: State, equations: Any) -> Matrix | None:
 
 
 def _splits(order: int) -> Iterator[tuple[int, int, int]]:
-    """The dimensions of three subsystems, of which the middle one is kept. The largest come first."""
+    """The dimensions of three subsystems, of which the middle one is kept."""
     for kept in range(order // 2, 1, -1):
         if order % kept == 0:
             rest = order // kept
@@ -70,7 +70,7 @@ def _solutions(equations: Any, state: State) -> Matrix | None:
     size = np.abs(right[:, 0] / np.sqrt(squares)).max(initial=0)
     if not size:
         return None
-    # Dependent equations make the Gram matrix singular. Refinement undoes the shift that allows for it.
+    # The shift allows for dependent equations, and refinement undoes its effect.
     shifts = np.where(squares < np.inf, tuning.SHIFT * squares, 1)
     factor = la.cho_factor(gram + np.diag(shifts), check_finite=False)
     points = np.random.default_rng(0).standard_normal((E.shape[1], 2)) * size / len(state.real)
@@ -97,23 +97,22 @@ def substitution(state: State, basis: Matrix, width: int) -> Any:
 
 
 def substituted(rows: Any, T: Any, state: State, equations: int) -> Any:
-    """rows·T, without the rounding errors of the terms that cancel. Its first rows are equations."""
+    """rows·T, without the rounding errors of terms that cancel. The first rows are equations."""
     is_own = np.zeros(T.shape[0])
     is_own[state.columns] = 1
     own = rows @ sp.diags_array(is_own)
-    changed, rest = sp.csr_array(own @ T), sp.csr_array((rows - own) @ T)
-    before, after = _row_sizes(own), _row_sizes(changed)
-    vanishes = after < tuning.AGREEMENT * before
+    changed, rest = sp.csr_array(own @ T), (rows - own) @ T
+    before = _row_sizes(own)
+    vanishes = _row_sizes(changed) < tuning.AGREEMENT * before
     least = np.where(vanishes, np.inf, tuning.ROUNDING * before)
     changed.data[np.abs(changed.data) < least.repeat(np.diff(changed.indptr))] = 0
 
     # Of an equation about the null space of A, only the rounding error of its constant is left.
-    constants = np.abs(rest[:equations, [-1]].toarray().ravel())
-    sizes = constants / np.where(before > 0, before, np.inf)[:equations]
-    is_noise = vanishes[:equations] & (sizes < tuning.AGREEMENT * sizes.max())
-    lasts = rest.sorted_indices()
-    lasts.data[lasts.indptr[1 + np.flatnonzero(is_noise & (constants > 0))] - 1] = 0
-    return changed + lasts
+    constants = rest[:equations, -1:].toarray().ravel()
+    sizes = np.abs(constants) / np.where(before > 0, before, np.inf)[:equations]
+    noisy = np.flatnonzero(vanishes[:equations] & (sizes < tuning.AGREEMENT * sizes.max()))
+    places = noisy, np.full_like(noisy, T.shape[1] - 1)
+    return changed + (rest - sp.csr_array((constants[noisy], places), rest.shape))
 
 
 def _row_sizes(rows: Any) -> Matrix:

@@ -31,9 +31,10 @@ class MatrixMap:
     @cached_property
     def probes(self) -> Matrix:
         """The values at the first two points, which is enough to test an identity."""
-        return self._at(self.points[:, :2])
+        return self.at(self.points[:, :2])
 
-    def _at(self, points: Matrix) -> Matrix:
+    def at(self, points: Matrix) -> Matrix:
+        """The value for each column of `points`."""
         return np.asarray((self.entries @ points).T.reshape(-1, self.order, self.order))
 
     @property
@@ -95,7 +96,7 @@ class MatrixMap:
             return np.asarray(left[:, singular > tuning.ROUNDING * singular[0]])
 
         if len(used) > 1 and span(self.probes).shape[1] < len(used):
-            found = span(self._at(self.points))
+            found = span(self.at(self.points))
             if found.shape[1] < len(used):
                 basis = basis @ np.linalg.qr(units[:, None] * found)[0]
         return basis if basis.shape[1] < self.order else None

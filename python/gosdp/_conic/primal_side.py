@@ -88,7 +88,7 @@ class PrimalSide:
         return self.inner.block_cones
 
     def linearise(self, dc: Vector, db: Vector) -> tuple[Program, Undo]:
-        """A change of c and b as one of `problem`, and the way back from its dy and dX to (dx, dz)."""
+        """A change of c and b as one of `problem`, and the map from its dy and dX to (dx, dz)."""
         of_slacks, dx = np.zeros(len(db)), np.zeros(len(dc))
         of_slacks[self._defining] = -dc[self._defined] / self._pivots
         cost = np.concatenate(

@@ -1,6 +1,6 @@
-"""Recognises a matrix X = K·M·K* as the image of a matrix variable M, a state, under an injective K.
+"""Recognises X = K·M·K* as the image of a matrix variable M, a state, under an injective K.
 
-Then X ⪰ 0 says M ⪰ 0, and a cone can take M in the place of X. Its data are then as sparse as can be.
+Then X ⪰ 0 says M ⪰ 0, and a cone can take M in the place of X, which keeps its data sparse.
 """
 
 from collections.abc import Iterator
