@@ -1,10 +1,11 @@
 """States t ≥ D(X‖Y) by the smallest cones that have an interior.
 
-    X and Y are block diagonal     a cone for each block
+    X and Y are block diagonal     a cone for each block; a constant X need not be
     Y is a pinching of X           a cone without Y, as for a key rate
     Y = I ⊗ Z                      Z for Y, with the partial trace as the channel
     Y is constant                  a number for Y, with the trace as the channel
     X is constant                  a number for X, with a channel that makes X of it
+    X = K·M·K* for a variable M    M for X, with K in the channel or as the preprocessing
     X or Y is always singular      the matrix on its range
 
 Each list of rows here is a sparse matrix that gives their values from (x, 1).
@@ -14,28 +15,51 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.special import entr
 
 from .._model.entries import Cone
 from .._model.entropy import Entropy
 from . import entropy_tuning as tuning
 from .channels import applied, beside_identity, components, pinching
+from .inequalities import semidefinite
 from .matrix_maps import Matrix, MatrixMap, agree
 from .program import ConeRows
+from .states import congruence
 
 Piece = tuple[ConeRows, Any]  # a cone and its rows
+Blocks = tuple[Any, list[tuple[MatrixMap, MatrixMap]]]  # a bound, and the X and Y of each term
 
 
-def diagonal_blocks(X: MatrixMap, Y: MatrixMap) -> list[tuple[MatrixMap, MatrixMap]]:
-    """The blocks whose relative entropies add up to that of X and Y."""
-    blocks = components((X.probes[0] != 0) | (Y.probes[0] != 0))
-    return [(X.principal(block), Y.principal(block)) for block in blocks]
+def diagonal_blocks(bound: Any, X: MatrixMap, Y: MatrixMap) -> Blocks:
+    """The same bound, on a sum over diagonal blocks.
+
+    Of a constant X, tr X log Y sees only the part in Y's blocks. The rest changes D by a constant.
+    """
+    linked = Y.probes[0] != 0
+    blocks, M = components(linked), X.constant
+    if len(blocks) > 1 and M is not None and _is_semidefinite(values := np.linalg.eigvalsh(M)):
+        pinched, gained = np.zeros_like(M), -entr(np.maximum(values, 0)).sum()
+        for block in blocks:
+            own, vectors = np.linalg.eigh(M[np.ix_(block, block)])
+            own[own < tuning.ROUNDING * values[-1]] = 0  # or a tiny block could look indefinite
+            pinched[np.ix_(block, block)] = vectors * own @ vectors.conj().T
+            gained += entr(own).sum()
+        X, bound = X.with_constant(pinched), bound - X.with_constant(np.array([[gained]])).entries
+    elif len(blocks) > 1:
+        blocks = components(linked | (X.probes[0] != 0))
+    return bound, [(X.principal(block), Y.principal(block)) for block in blocks]
+
+
+def _is_semidefinite(eigenvalues: Matrix) -> bool:
+    return bool(eigenvalues[0] >= -tuning.INDEFINITE * eigenvalues[-1])
 
 
 def pieces_of(bound: Any, X: MatrixMap, Y: MatrixMap) -> list[Piece]:
     """The cones that say bound ≥ D(X‖Y). The bound is their first row after any equations."""
     X, Y = _without_negative_noise(X), _without_negative_noise(Y)
     if not X.probes[0].any():
-        return [(ConeRows(Cone.NONNEGATIVE, 1), bound), *_semidefinite(Y)]
+        of_y = [semidefinite(Y, Y.is_complex)] if Y.probes[0].any() else []
+        return [(ConeRows(Cone.NONNEGATIVE, 1), bound), *of_y]
     if X.constant is None and Y.constant is None:
         if (channel := pinching(X, Y)) is not None:
             return [_cone(bound, X, None, channel)]
@@ -59,18 +83,9 @@ def _without_negative_noise(M: MatrixMap) -> MatrixMap:
     if M.constant is None:
         return M
     values, vectors = np.linalg.eigh(M.constant)
-    if not -tuning.INDEFINITE * values[-1] <= values[0] < 0:
+    if values[0] >= 0 or not _is_semidefinite(values):
         return M
     return M.with_constant(vectors * np.maximum(values, 0) @ vectors.conj().T)
-
-
-def _semidefinite(M: MatrixMap) -> list[Piece]:
-    """M ⪰ 0, with a complex M as [[Re, -Im], [Im, Re]]."""
-    if M.is_complex:
-        unit = np.eye(M.order)
-        both = np.hstack([unit, 1j * unit])
-        M = MatrixMap(M.between(both, both).real, M.points)
-    return [(ConeRows(Cone.PSD, M.order), M.places(False))] if M.probes[0].any() else []
 
 
 def _on_range_of_y(bound: Any, X: MatrixMap, Y: MatrixMap, basis: Matrix) -> list[Piece]:
@@ -92,7 +107,7 @@ def _with_constant_x(bound: Any, X: MatrixMap, Y: MatrixMap) -> Piece | None:
     """With s = tr X, the channel takes s to X, and D is the cone's function plus Σ λ·log(λ/s)."""
     assert X.constant is not None
     values, vectors = np.linalg.eigh(X.constant)
-    if values[0] < -tuning.INDEFINITE * values[-1]:
+    if not _is_semidefinite(values):
         return None  # the general cone shows that the model is infeasible
     kept = values > tuning.ROUNDING * values[-1]
     values, vectors = values[kept], vectors[:, kept]
@@ -114,14 +129,29 @@ def _with_constant_y(bound: Any, X: MatrixMap, Y: MatrixMap) -> Piece | None:
 
 
 def _cone(bound: Any, X: MatrixMap, Y: MatrixMap | None, channel: Matrix | None) -> Piece:
-    """One cone, with X on its range. The channel then first takes X back from there."""
-    if (basis := X.range(is_balanced=False)) is not None:
+    """One cone, on a matrix that X is an image of. The cone's maps then first make X of it."""
+    X, basis, preprocessing = _preimage(X, may_preprocess=Y is None)
+    if basis is not None:
         channel = basis[None] if channel is None else channel @ basis
-    matrices = [X.on(basis)] if Y is None else [X.on(basis), Y]
-    hermitian = any(M.is_complex for M in matrices)
-    if channel is not None:
-        hermitian = hermitian or bool(channel.imag.any())
-        channel = channel if hermitian else channel.real
+    matrices = [X] if Y is None else [X, Y]
+    maps = channel, preprocessing
+    hermitian = any(M.is_complex for M in matrices) or any(
+        K is not None and K.imag.any() for K in maps
+    )
+    if not hermitian:
+        channel, preprocessing = (K if K is None else K.real for K in maps)
     rows = sp.vstack([bound, *(M.places(hermitian) for M in matrices)], "csr")
-    entropy = Entropy(matrices[0].order, hermitian, Y is None, channel)
+    entropy = Entropy(X.order, hermitian, Y is None, channel, preprocessing)
     return ConeRows(Cone.DUAL_RELATIVE_ENTROPY, rows.shape[0], entropy=entropy), rows
+
+
+def _preimage(X: MatrixMap, may_preprocess: bool) -> tuple[MatrixMap, Matrix | None, Matrix | None]:
+    """A matrix that can be definite, and either the isometry or the preprocessing that gives X."""
+    if X.mixes_variables and (found := congruence(X)):
+        M = found.state.as_map(X.points)
+        if gain := found.gain:
+            return MatrixMap(gain * M.entries, X.points), found.K / np.sqrt(gain), None
+        if may_preprocess:
+            return M, None, found.K[None]
+    basis = X.range(is_balanced=False)
+    return X.on(basis), basis, None

@@ -31,14 +31,20 @@ class MatrixMap:
     @cached_property
     def probes(self) -> Matrix:
         """The values at the first two points, which is enough to test an identity."""
-        return self._at(self.points[:, :2])
+        return self.at(self.points[:, :2])
 
-    def _at(self, points: Matrix) -> Matrix:
+    def at(self, points: Matrix) -> Matrix:
+        """The value for each column of `points`."""
         return np.asarray((self.entries @ points).T.reshape(-1, self.order, self.order))
 
     @property
     def is_complex(self) -> bool:
         return bool(np.iscomplexobj(self.entries.data) and self.entries.data.imag.any())
+
+    @property
+    def mixes_variables(self) -> bool:
+        """Whether an entry has more terms than a real and an imaginary part."""
+        return bool(np.diff(self.entries.indptr).max() > 1 + self.is_complex)
 
     @cached_property
     def constant(self) -> Matrix | None:
@@ -63,8 +69,9 @@ class MatrixMap:
 
     def between(self, left: Matrix, right: Matrix, noise: float = tuning.ROUNDING) -> Any:
         """The entries of left*·M·right. A coefficient below `noise` of its variable's is zero."""
-        turn = sp.kron(sp.csr_array(left.conj().T), sp.csr_array(right.T), "csr")
-        product = sp.csr_array(turn @ self.entries)
+        of_rows = sp.kron(sp.csr_array(left.conj().T), sp.eye_array(self.order), "csr")
+        of_columns = sp.kron(sp.eye_array(left.shape[1]), sp.csr_array(right.T), "csr")
+        product = sp.csr_array(of_columns @ (of_rows @ self.entries))
         least = noise * _column_sizes(self.entries)[product.indices]
         for part in (product.data.real, product.data.imag)[: 1 + np.iscomplexobj(product.data)]:
             part[np.abs(part) < least] = 0
@@ -89,7 +96,7 @@ class MatrixMap:
             return np.asarray(left[:, singular > tuning.ROUNDING * singular[0]])
 
         if len(used) > 1 and span(self.probes).shape[1] < len(used):
-            found = span(self._at(self.points))
+            found = span(self.at(self.points))
             if found.shape[1] < len(used):
                 basis = basis @ np.linalg.qr(units[:, None] * found)[0]
         return basis if basis.shape[1] < self.order else None

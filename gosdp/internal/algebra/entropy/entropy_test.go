@@ -60,6 +60,7 @@ func eachCone(t *testing.T, test func(t *testing.T, c *Cone, rng *rand.Rand)) {
 			"fixed X":          {Order: 1, Channel: randomChannel(rng, 2, 3, 1, hermitian)},
 			"key rate":         {Order: 4, WithoutY: true, Channel: pinching(hermitian, 0, 1, 0, 2)},
 			"entropy gain":     {Order: 3, WithoutY: true, Channel: randomChannel(rng, 2, 2, 3, hermitian)},
+			"large image":      {Order: 2, WithoutY: true, Channel: randomChannel(rng, 2, 3, 2, hermitian)},
 			"singular image":   {Order: 2, WithoutY: true, Preprocessing: singular, Channel: pinching(hermitian, 0, 0, 0, 0, 0, 1)},
 		} {
 			d.Hermitian = hermitian
@@ -196,6 +197,29 @@ func TestSolveInvertsTheHessianNearTheBoundary(t *testing.T) {
 		b.MinusGradient(team, g)
 		if b.Solve(team, back, g); floats.Distance(back, v, 2) > 1e-4*floats.Norm(v, 2) {
 			t.Errorf("(∇²F)⁻¹ takes -∇F to %v, and not to %v", back, v)
+		}
+	})
+}
+
+func TestColumnsAreThoseOfTheHessian(t *testing.T) {
+	eachCone(t, func(t *testing.T, c *Cone, rng *rand.Rand) {
+		if !c.ColumnsPay(c.Dimension()) {
+			return
+		}
+		team, b := par.Serial(), c.NewBarrier()
+		v, want := boundaryPair(c, rng)
+		v[0] += 0.1
+		if !b.MoveTo(team, v) || !b.Factor(team) {
+			t.Fatal("an interior point cannot be factored")
+		}
+		columns, got := b.Columns(team), make([]float64, len(v))
+		for place := range v {
+			unit := make([]float64, len(v))
+			unit[place] = -3
+			b.Hessian(team, want, unit)
+			if columns.Column(team, got, place, -3); !(floats.Distance(got, want, 2) <= 1e-12*floats.Norm(want, 2)) {
+				t.Errorf("column %d is %v, and should be %v", place, got, want)
+			}
 		}
 	})
 }
