@@ -1,11 +1,14 @@
 package derivative
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/sparse"
 	"gosdp/gosdp/internal/host/par"
+	"gosdp/gosdp/internal/model"
 )
 
 // assembly supplies the matrix of a factorisation to the multifrontal method, node by node.
@@ -120,6 +123,10 @@ func (a *assembly) addElement(t *par.Team, node int, front sparse.Front, k int) 
 	if count < sharedElement {
 		t = t.Alone()
 	}
+	var transposedV dense.Mat
+	if j.isEntrywise() {
+		transposedV = transposed(a.v[k])
+	}
 	par.For(t, count, 0, func(_ int, t *par.Team, p int) {
 		arena := t.Scratch()
 		defer arena.Release(arena.Mark())
@@ -130,9 +137,40 @@ func (a *assembly) addElement(t *par.Team, node int, front sparse.Front, k int) 
 		}
 		dense.MulT(t, 1, chosen, j.rows.Sub(lo, 0, hi-lo, width), 0, solved)
 		values := arena.Take(count - p)
-		for q := range values {
-			values[q] = j.inner(p+q, solved)
+		if j.isEntrywise() {
+			product := dense.View(arena.Take(n*n), n, n)
+			dense.Mul(t, 1, solved, transposedV, 0, product)
+			j.innerFrom(p, values, product)
+		} else {
+			for q := range values {
+				values[q] = j.inner(p+q, solved)
+			}
 		}
 		scatter.Add(p, p, values)
 	})
+}
+
+// isEntrywise reports whether the constraints name the entries of X one by one, and a good share of them. It is
+// then quicker to form G⁻¹·A_pV·V' and pick entries from that, than to take an inner product for each row of J.
+func (m *matrices) isEntrywise() bool {
+	return len(m.RankOnes) == 0 && len(m.A) <= len(m.index) && m.Size*m.Size <= entriesPerRow*len(m.index)
+}
+
+// innerFrom sets out to the inner products of z with the A_p of the block, from its c-th on.
+func (m *matrices) innerFrom(c int, out []float64, z dense.Mat) {
+	first, _ := slices.BinarySearchFunc(m.A, m.constraints[c], func(e model.Entry, constraint int32) int {
+		return cmp.Compare(e.Constraint, constraint)
+	})
+	clear(out)
+	q := 0
+	for _, e := range m.A[first:] {
+		if e.Constraint != m.constraints[c+q] {
+			q++
+		}
+		i, j := int(e.Row), int(e.Col)
+		out[q] += e.Value * z.Data[i*z.Cols+j]
+		if i != j {
+			out[q] += e.Value * z.Data[j*z.Cols+i]
+		}
+	}
 }

@@ -62,6 +62,8 @@ type matrices struct {
 	constraints []int32 // those that touch the block, ascending
 	start       []int   // the rows of constraints[c] are those from start[c] up to start[c+1]
 	index       []int32 // ascending for each constraint
+	// isDiagonal says that the i-th constraint touches index i alone, for every index.
+	isDiagonal bool
 }
 
 func newMatrices(b *model.Block) *matrices {
@@ -88,6 +90,10 @@ func newMatrices(b *model.Block) *matrices {
 		slices.Sort(m.index[m.start[len(m.constraints)]:])
 		m.constraints, m.start = append(m.constraints, part.Constraint), append(m.start, len(m.index))
 	}
+	m.isDiagonal = len(m.constraints) == b.Size && len(m.index) == b.Size
+	for i, index := range m.index {
+		m.isDiagonal = m.isDiagonal && int(index) == i
+	}
 	return m
 }
 
@@ -105,9 +111,6 @@ func arrows(vectors []model.Entry, size int) (entries []model.Entry) {
 	}
 	return model.Canonical(entries)
 }
-
-// isEmpty reports whether C and all A_p are zero.
-func (m *matrices) isEmpty() bool { return len(m.C)+len(m.index) == 0 }
 
 // eachEntry visits the terms of the upper triangle of C - Σ y_p A_p. One position may get several. Rank-one terms
 // with at least long indices are left out and returned, with the weights that they have in that sum.
@@ -193,6 +196,10 @@ func (p *products) inner(c int, w dense.Mat) (sum float64) {
 
 // addInner adds alpha·tr(W'A_pV) to each out[p]. That is alpha·JW.
 func (p *products) addInner(out []float64, alpha float64, w dense.Mat) {
+	if p.isDiagonal && isAligned(w) {
+		p.addDiagonalInner(out, alpha, w)
+		return
+	}
 	for c, constraint := range p.constraints {
 		out[constraint] += alpha * p.inner(c, w)
 	}
@@ -200,6 +207,10 @@ func (p *products) addInner(out []float64, alpha float64, w dense.Mat) {
 
 // addCombination adds alpha·Σ u_p A_pV to out. That is alpha·J'u.
 func (p *products) addCombination(out dense.Mat, alpha float64, u []float64) {
+	if p.isDiagonal && isAligned(out) {
+		p.addDiagonalCombination(out, alpha, u)
+		return
+	}
 	for c, constraint := range p.constraints {
 		for k := p.start[c]; k < p.start[c+1]; k++ {
 			dense.Axpy(alpha*u[constraint], p.rows.Row(k), out.Row(int(p.index[k])))

@@ -63,57 +63,30 @@ func (h *curvature) mul(t *par.Team, out, w dense.Mat, shift float64) {
 		dense.Axpy(shift, w.Data, out.Data)
 		return
 	}
-	if w.Cols > 1 && h.sparse != nil {
-		h.mulWide(t, out, w, shift)
+	if h.sparse == nil || w.Cols == 1 || isAligned(w) {
+		h.mulEntries(t, out, w, shift)
 	} else {
-		for i, d := range h.diagonal {
-			for l, value := range w.Row(i) {
-				out.Data[i*w.Cols+l] = (d + shift) * value
-			}
-		}
-		if h.sparse != nil {
-			h.sparse.AddMulVector(t, out.Data, nil, 1, w.Data)
-		}
+		wide := aligned(w)
+		product := zeros(wide.Rows, wide.Cols)
+		h.mulEntries(t, product, wide, shift)
+		out.Copy(product.Sub(0, 0, w.Rows, w.Cols))
 	}
 	for _, term := range h.terms {
 		addTerm(func(i int32) []float64 { return out.Row(int(i)) }, term, w)
 	}
 }
 
-// mulWide is mul without the terms. The kernel takes only widths that are multiples of tall.Align, so w is padded.
-func (h *curvature) mulWide(t *par.Team, out, w dense.Mat, shift float64) {
-	arena := t.Scratch()
-	defer arena.Release(arena.Mark())
-	width, padded := (w.Cols+tall.Align-1)/tall.Align*tall.Align, w
-	if width > w.Cols {
-		padded = dense.View(arena.Take(w.Rows*width), w.Rows, width)
-		byRows(t, w.Rows, func(_ *par.Team, first, end int) {
-			clear(padded.Data[first*width : end*width])
-			for i := first; i < end; i++ {
-				copy(padded.Row(i), w.Row(i))
-			}
-		})
-	}
-	byRows(t, w.Rows, func(t *par.Team, first, end int) {
-		arena := t.Scratch()
-		defer arena.Release(arena.Mark())
-		product := arena.Take((end - first) * width)
-		h.sparse.Mul(product, first, padded.Data, width)
-		for i := first; i < end; i++ {
-			dense.Combine(t, out.Row(i), 1, product[(i-first)*width:][:w.Cols], h.diagonal[i]+shift, w.Row(i))
+// mulEntries is mul without the terms. If there are entries off the diagonal, w is aligned or has one column.
+func (h *curvature) mulEntries(t *par.Team, out, w dense.Mat, shift float64) {
+	byRows(t, w.Rows, func(first, end int) {
+		scaleRows(rowsOf(out, first, end), h.diagonal[first:end], shift, rowsOf(w, first, end), w.Cols)
+		if h.sparse != nil && w.Cols > 1 {
+			h.sparse.AddMul(rowsOf(out, first, end), first, w.Data, w.Cols)
 		}
 	})
-}
-
-// byRows shares the rows from 0 up to count among the threads.
-func byRows(t *par.Team, count int, body func(t *par.Team, first, end int)) {
-	if count <= rowsPerTask {
-		body(t, 0, count)
-		return
+	if h.sparse != nil && w.Cols == 1 {
+		h.sparse.AddMulVector(t, out.Data, nil, 1, w.Data)
 	}
-	par.For(t, (count+rowsPerTask-1)/rowsPerTask, 0, func(_ int, t *par.Team, task int) {
-		body(t, task*rowsPerTask, min((task+1)*rowsPerTask, count))
-	})
 }
 
 // spectrum is the eigenvalues of a symmetric matrix in ascending order, with a row of vectors for each.

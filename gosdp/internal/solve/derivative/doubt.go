@@ -3,6 +3,7 @@ package derivative
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/host/par"
@@ -25,7 +26,7 @@ func (s *Sensitivity) nullVector(t *par.Team, c *Context) vector {
 	accuracy := nullAccuracy
 	for k, b := range p.blocks {
 		if b.isLarge() {
-			accuracy = iterativeAccuracy
+			accuracy = iterativeNullAccuracy
 			weighColumns(n.w[k], p.v[k])
 		}
 	}
@@ -38,7 +39,7 @@ func (s *Sensitivity) nullVector(t *par.Team, c *Context) vector {
 		if p.blocks[k].changesX(t, p.v[k], w, rng) {
 			moves = true
 			if p.blocks[k].isLarge() {
-				p.curvatures[k].removeTurn(t, w, p.v[k])
+				localise(t, w, p.v[k])
 			}
 		} else {
 			clear(w.Data)
@@ -68,18 +69,36 @@ func weighColumns(w, v dense.Mat) {
 	}
 }
 
-// removeTurn subtracts from w the nearest VΩ with a skew Ω, so that no work is spent on the drift along that. With
-// G = V'DV, it solves GΩ + ΩG = V'DW - W'DV in the eigenvectors of G.
-func (h *curvature) removeTurn(t *par.Team, w, v dense.Mat) {
+// localise turns a null vector so that it is zero in as many rows as possible, since the drift along it then takes
+// little work. The rows that move freely, such as those of a small component of a graph, stand out after a first fit,
+// and get next to no weight in the second.
+func localise(t *par.Team, w, v dense.Mat) {
+	weights := slices.Repeat([]float64{1}, w.Rows)
+	for range 2 {
+		removeTurn(t, weights, w, v)
+		for i := range weights {
+			weights[i] = 1 / (dense.Dot(w.Row(i), w.Row(i)) + significant*significant)
+		}
+	}
+	for i := range w.Rows {
+		if dense.MaxAbs(w.Row(i)) < significant {
+			clear(w.Row(i))
+		}
+	}
+}
+
+// removeTurn subtracts from w the VΩ with a skew Ω that is nearest in the weights D of the rows. With G = V'DV, it
+// solves GΩ + ΩG = V'DW - W'DV in the eigenvectors of G.
+func removeTurn(t *par.Team, weights []float64, w, v dense.Mat) {
 	r := v.Cols
-	dv, g := h.weighted(t, v)
+	dv, g := weighted(t, weights, v)
 	product, half, omega, back := zeros(r, r), zeros(r, r), zeros(r, r), transposed(g.vectors)
 	dense.MulT(t, 1, dv, w, 0, product)
 	dense.Mul(t, 1, g.vectors, product, 0, half)
 	dense.Mul(t, 1, half, back, 0, product)
 	for i, first := range g.values {
 		for j, second := range g.values {
-			omega.Row(i)[j] = (product.At(i, j) - product.At(j, i)) / max(first+second, vanishing)
+			omega.Row(i)[j] = (product.At(i, j) - product.At(j, i)) / max(first+second, vanishing*g.values[r-1])
 		}
 	}
 	dense.Mul(t, 1, back, omega, 0, half)

@@ -132,10 +132,8 @@ func (f *factorisation) divide(t *par.Team, k int, out, w dense.Mat) {
 		dense.Mul(t, 1, f.inverses[k], w, 0, out)
 		return
 	}
-	byRows(t, w.Rows, func(t *par.Team, first, end int) {
-		for i := first; i < end; i++ {
-			dense.Combine(t, out.Row(i), f.inverses[k].Data[i], w.Row(i), 0, w.Row(i))
-		}
+	byRows(t, w.Rows, func(first, end int) {
+		scaleRows(rowsOf(out, first, end), f.inverses[k].Data[first:end], 0, rowsOf(w, first, end), w.Cols)
 	})
 }
 

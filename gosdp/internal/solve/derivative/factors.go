@@ -2,6 +2,7 @@ package derivative
 
 import (
 	"math"
+	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/host/par"
@@ -144,11 +145,10 @@ func combined(t *par.Team, v dense.Mat, s spectrum, isKept func(k int) bool) den
 	return out
 }
 
-// weighted returns DV and the spectrum of V'DV, where D is the diagonal of a large S. In this measure a row of V
-// counts as much as it is bound to others, and one that is free, such as that of an isolated vertex, hardly at all.
-func (h *curvature) weighted(t *par.Team, v dense.Mat) (dense.Mat, spectrum) {
+// weighted returns DV and the spectrum of V'DV, where D holds the magnitudes of the weights on its diagonal.
+func weighted(t *par.Team, weights []float64, v dense.Mat) (dense.Mat, spectrum) {
 	dv, gram := clone(v), zeros(v.Cols, v.Cols)
-	for i, d := range h.diagonal {
+	for i, d := range weights {
 		dense.Scale(math.Abs(d), dv.Row(i))
 	}
 	dense.MulT(t, 1, v, dv, 0, gram)
@@ -156,8 +156,12 @@ func (h *curvature) weighted(t *par.Team, v dense.Mat) (dense.Mat, spectrum) {
 }
 
 // withoutFaintColumns guesses the rank of a large X. A solver leaves faint columns in V that belong to small
-// eigenvalues of S, and each costs Newton's method several steps to remove.
-func (h *curvature) withoutFaintColumns(t *par.Team, v dense.Mat) dense.Mat {
-	_, s := h.weighted(t, v)
-	return combined(t, v, s, func(k int) bool { return s.values[k] >= faintShare*dense.Sum(s.values) })
+// eigenvalues of S, and each costs Newton's method several steps to remove. A row of V counts as much as it is
+// bound to others, so one that is free, such as that of an isolated vertex, counts hardly at all.
+func (h *curvature) withoutFaintColumns(t *par.Team, v dense.Mat) (out dense.Mat, dropped bool) {
+	_, s := weighted(t, h.diagonal, v)
+	total := dense.Sum(s.values)
+	isFaint := func(value float64) bool { return value < faintShare*total }
+	dropped = slices.ContainsFunc(s.values, func(value float64) bool { return isFaint(value) && value > vanishing*total })
+	return combined(t, v, s, func(k int) bool { return !isFaint(s.values[k]) }), dropped
 }

@@ -30,6 +30,12 @@ type point struct {
 }
 
 func (p *problem) at(t *par.Team, v []dense.Mat, y []float64) *point {
+	v = slices.Clone(v)
+	for k := range v {
+		if p.blocks[k].role == approximate { // columns of zeros stay zero, in V and in every W
+			v[k] = aligned(v[k])
+		}
+	}
 	at := &point{problem: p, v: v, y: y, jacobians: make([]products, len(v)), curvatures: make([]curvature, len(v))}
 	r := at.newVector()
 	dense.Axpy(-0.5, p.b, r.u)

@@ -62,8 +62,9 @@ func (p *point) withGuessedRanks(t *par.Team, c *Context) *point {
 	v, isNarrower := slices.Clone(p.v), false
 	for k := range p.blocks {
 		if p.blocks[k].isLarge() {
-			v[k] = p.curvatures[k].withoutFaintColumns(t, v[k])
-			isNarrower = isNarrower || v[k].Cols < p.v[k].Cols
+			var dropped bool
+			v[k], dropped = p.curvatures[k].withoutFaintColumns(t, v[k])
+			isNarrower = isNarrower || dropped
 		}
 	}
 	if !isNarrower {

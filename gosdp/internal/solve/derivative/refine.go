@@ -12,15 +12,14 @@ import (
 // stops when no entry of r is above the target, or at a direction without positive curvature.
 func conjugateGradients(t *par.Team, x, r []float64, target float64, mul, precondition func(out, in []float64)) {
 	z, p, mp := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
-	rz := 1.0
+	rz, isAboveTarget := 1.0, func(value float64) bool { return math.Abs(value) > target }
 	for range mostGradientSteps {
 		if t.Stopped() {
 			panic(ErrStopped)
 		}
 		precondition(z, r)
 		before := rz
-		// The norm in the preconditioner is at hand, and the largest entry is sought only once that is small.
-		if rz = dense.SharedDot(t, r, z); !(rz > 0) || rz < 100*float64(len(r))*target*target && dense.MaxAbs(r) <= target {
+		if rz = dense.SharedDot(t, r, z); !(rz > 0) || !slices.ContainsFunc(r, isAboveTarget) {
 			return
 		}
 		dense.Combine(t, p, 1, z, rz/before, p)

@@ -19,6 +19,8 @@ const (
 	manyConstraints = 500
 	// An index in more constraints than this stays an unknown, since eliminating it would fill them in.
 	longColumn = 32
+	// A dense product gives so many entries in the time of one short inner product.
+	entriesPerRow = 8
 	// A matrix with so few vertices, or with an element on this share of them, is factored as a dense one.
 	fewVertices, denseShare = 64, 0.7
 )
@@ -94,7 +96,8 @@ const (
 	// mostGradientSteps ends conjugate gradients on a system that is too badly conditioned for them.
 	mostGradientSteps = 20_000
 	// The residuals to aim at for a null vector and for the drift along it, which need only be told from zero.
-	nullAccuracy, driftAccuracy = 1e-9, 1e-7
+	// The second holds for a large matrix. The error is the residual over the least nonzero eigenvalue of K.
+	nullAccuracy, iterativeNullAccuracy, driftAccuracy = 1e-9, 1e-8, 1e-7
 	// significant is the size from which an entry of a random null vector is not zero.
 	significant = 1e-4
 )
