@@ -351,7 +351,8 @@ gosdp_code gosdp_certify(const gosdp_problem *problem, gosdp_handle result,
 
 /* Prepares the derivatives at an optimum. `result` is a result of the problem, or a handle from
  * gosdp_start_new. `options` may be NULL. Its time_limit, memory_limit and interrupt limit this
- * call, and its threads hold for all later calls too. */
+ * call, and its threads hold for all later calls too. Newton's method makes the result accurate
+ * first. In a large matrix it may end at a residual near tol. */
 gosdp_code gosdp_differentiate(const gosdp_problem *problem, gosdp_handle result,
                                const gosdp_options *options, gosdp_handle *sensitivity,
                                gosdp_error *error);

@@ -3,7 +3,11 @@ package main
 // #include "bridge.h"
 import "C"
 
-import "gosdp/gosdp"
+import (
+	"errors"
+
+	"gosdp/gosdp"
+)
 
 func sensitivityOf(handle cHandle) *gosdp.Sensitivity {
 	return lookUp[*gosdp.Sensitivity]("sensitivity", handle)
@@ -38,7 +42,7 @@ func gosdp_derivative(
 	handle C.gosdp_handle, change *C.const_problem, options *C.const_options, out, doubt *C.gosdp_handle,
 	report *C.gosdp_error,
 ) C.gosdp_code {
-	return createTangents(out, doubt, report, func() (d, doubt *gosdp.Tangent, err error) {
+	return createTangents(out, doubt, report, func() (*gosdp.Tangent, error) {
 		return sensitivityOf(handle).Derivative(goProblem(change), goOptions(options))
 	})
 }
@@ -48,25 +52,23 @@ func gosdp_adjoint(
 	handle C.gosdp_handle, loss *C.const_problem, options *C.const_options, out, doubt *C.gosdp_handle,
 	report *C.gosdp_error,
 ) C.gosdp_code {
-	return createTangents(out, doubt, report, func() (d, doubt *gosdp.Tangent, err error) {
+	return createTangents(out, doubt, report, func() (*gosdp.Tangent, error) {
 		return sensitivityOf(handle).Adjoint(goProblem(loss), goOptions(options))
 	})
 }
 
 // createTangents is create for a derivative and its doubt. A caller that does not take the doubt gets an error for it.
-func createTangents(out, doubtOut *cHandle, report *cError, compute func() (d, doubt *gosdp.Tangent, err error)) cCode {
+func createTangents(out, doubtOut *cHandle, report *cError, compute func() (*gosdp.Tangent, error)) cCode {
 	if doubtOut != nil {
 		*doubtOut = 0
 	}
 	return create(out, report, func() (any, error) {
-		d, doubt, err := compute()
-		switch {
-		case err != nil:
+		d, err := compute()
+		var inPart *gosdp.DerivativeError
+		if errors.As(err, &inPart) && inPart.Partial != nil && doubtOut != nil {
+			d, *doubtOut = inPart.Partial, hold(tangentBuffer(inPart.Doubt))
+		} else if err != nil {
 			return nil, err
-		case doubt != nil && doubtOut == nil:
-			return nil, &gosdp.DerivativeError{Message: "the optimum is not unique: pass doubt, to learn which entries are defined"}
-		case doubt != nil:
-			*doubtOut = hold(tangentBuffer(doubt))
 		}
 		return tangentBuffer(d), nil
 	})

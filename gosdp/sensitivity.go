@@ -16,7 +16,13 @@ import (
 )
 
 // DerivativeError reports that a derivative does not exist, or was not found within the limits.
-type DerivativeError struct{ Message string }
+type DerivativeError struct {
+	Message string
+	// Partial and Doubt are nil unless the optimum is not unique and yet has a derivative in part. Partial is then
+	// right in the entries in which Doubt is zero. An entry (i, j) of a matrix counts as zero if it is at most 1e-4
+	// times the norms of rows i and j of [V W].
+	Partial, Doubt *Tangent
+}
 
 func (e *DerivativeError) Error() string { return e.Message }
 
@@ -35,8 +41,8 @@ type Sensitivity struct {
 // the problem again to a smaller tolerance if that fails. It keeps no pointer into the problem or the result.
 //
 // Of the options, TimeLimit, MemoryLimit and Interrupt limit this call, and Threads holds for all later calls too.
-// A second solve runs under Method, MaxIterations and Noise. An error is an *InputError, a *MemoryError or a
-// *DerivativeError.
+// In a large matrix, Newton's method may end at a residual near Tol. A second solve runs under Method, MaxIterations
+// and Noise. An error is an *InputError, a *MemoryError or a *DerivativeError.
 func Differentiate(p *Problem, result *Result, options Options) (s *Sensitivity, err error) {
 	defer recoverTo(&err)
 	options.Start, options.Callback, options.LimitHeap = nil, nil, false
@@ -53,14 +59,11 @@ func Differentiate(p *Problem, result *Result, options Options) (s *Sensitivity,
 	for _, b := range p.Blocks {
 		s.shape.Blocks = append(s.shape.Blocks, Block{Cone: b.Cone, Size: b.Size, Sizes: slices.Clone(b.Sizes)})
 	}
-	return s.keptUnless(s.run(options, func(t *par.Team, context *derivative.Context) (err error) {
+	err = s.run(options, func(t *par.Team, context *derivative.Context) (err error) {
 		context.SolveAgain = c.solveAgain
 		s.inner, err = derivative.New(t, c.problem, c.point(result), context)
 		return err
-	}))
-}
-
-func (s *Sensitivity) keptUnless(err error) (*Sensitivity, error) {
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +83,7 @@ func (p *Problem) checkOptimum(result *Result) error {
 		return inputError("the result, as the start of the derivatives, does not fit the problem: %v", err)
 	}
 	if status := result.Status; status != Optimal && status != NearOptimal && status != "" {
-		return &DerivativeError{fmt.Sprintf("the status is %q, and only an optimum has derivatives", status)}
+		return &DerivativeError{Message: fmt.Sprintf("the status is %q, and only an optimum has derivatives", status)}
 	}
 	isNotFinite := func(v float64) bool { return !finite(v) }
 	if slices.ContainsFunc(result.Y, isNotFinite) ||
@@ -124,9 +127,9 @@ func (s *Sensitivity) run(options Options, work func(*par.Team, *derivative.Cont
 	case errors.As(err, &tooLarge):
 		return &MemoryError{Needed: wholeBytes(tooLarge.Bytes), Limit: memory.limit, Task: tooLarge.Task}
 	case errors.As(err, &undefined):
-		return &DerivativeError{undefined.Reason}
+		return &DerivativeError{Message: undefined.Reason}
 	case errors.Is(err, derivative.ErrStopped):
-		return &DerivativeError{"the time limit or an interrupt ended the work on the derivative"}
+		return &DerivativeError{Message: "the time limit or an interrupt ended the work on the derivative"}
 	}
 	return err
 }
@@ -180,12 +183,9 @@ func (s *Sensitivity) Bytes() int64 {
 // of C, the A_p and b. Its blocks have the Cone and the Size of the problem's, and of the rest only Entries and
 // RankOnes are read. Its Blocks or its B may be empty, for no change.
 //
-// doubt is nil if the optimum is unique. Otherwise d is defined only in the entries in which doubt is zero. An entry
-// (i, j) of a matrix counts as zero if it is below 1e-4 times the norms of rows i and j of [V W].
-//
-// Of the options, only TimeLimit, MemoryLimit and Interrupt are read. If the optimum jumps or has a kink along the
-// direction, the error is a *DerivativeError.
-func (s *Sensitivity) Derivative(change *Problem, options Options) (d, doubt *Tangent, err error) {
+// Of the options, only TimeLimit, MemoryLimit and Interrupt are read. If the optimum is not unique, or jumps or has a
+// kink along the direction, the error is a *DerivativeError.
+func (s *Sensitivity) Derivative(change *Problem, options Options) (*Tangent, error) {
 	return s.along(change, options, derivative.Wording{
 		MovesX: "there is no derivative along this change: the optimal X is not unique in %s, or nearly so, " +
 			"and the change makes it jump",
@@ -201,13 +201,13 @@ func (s *Sensitivity) Derivative(change *Problem, options Options) (d, doubt *Ta
 //
 //	∂ℓ/∂C = D,  ∂ℓ/∂b = w,  ∂ℓ/∂A_p = -y_p·D - w_p·X,
 //
-// where X and y are those of Optimum. doubt, the options and the errors are as in Derivative. Where doubt is not
-// zero, the gradient holds at most for changes of the data that leave the optimum as degenerate as it is.
-func (s *Sensitivity) Adjoint(loss *Problem, options Options) (gradient, doubt *Tangent, err error) {
+// where X and y are those of Optimum. The options and the errors are as in Derivative. Where the Doubt of an error is
+// not zero, its Partial holds at most for changes of the data that leave the optimum as degenerate as it is.
+func (s *Sensitivity) Adjoint(loss *Problem, options Options) (*Tangent, error) {
 	for k := 0; loss != nil && k < len(loss.Blocks); k++ {
 		b := &loss.Blocks[k]
 		if len(b.RankOnes) > 0 || slices.ContainsFunc(b.Entries, func(e Entry) bool { return e.Constraint != Objective }) {
-			return nil, nil, inputError("block %d of the loss has entries of a constraint; it may have only those of C", k)
+			return nil, inputError("block %d of the loss has entries of a constraint; it may have only those of C", k)
 		}
 	}
 	// X and y are the gradient of the optimal value in C and b, so their derivative in C and b is symmetric.
@@ -219,21 +219,25 @@ func (s *Sensitivity) Adjoint(loss *Problem, options Options) (gradient, doubt *
 	})
 }
 
-func (s *Sensitivity) along(change *Problem, options Options, words derivative.Wording) (d, doubt *Tangent, err error) {
+func (s *Sensitivity) along(change *Problem, options Options, words derivative.Wording) (d *Tangent, err error) {
 	defer recoverTo(&err)
 	inner, err := s.minimisation(change)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	var found, uncertain *derivative.Tangent
+	var found, doubt *derivative.Tangent
 	err = s.run(options, func(t *par.Team, context *derivative.Context) (err error) {
-		found, uncertain, err = s.inner.Derivative(t, inner, words, context)
+		found, doubt, err = s.inner.Derivative(t, inner, words, context)
 		return err
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return s.tangent(found), s.tangent(uncertain), nil
+	if doubt != nil {
+		const text = "the optimum is not unique, so only a part of it has a derivative"
+		return nil, &DerivativeError{Message: text, Partial: s.tangent(found), Doubt: s.tangent(doubt)}
+	}
+	return s.tangent(found), nil
 }
 
 // minimisation validates a change, and returns it with the blocks that the solver's form of the problem has.
@@ -273,11 +277,8 @@ func (s *Sensitivity) minimisation(change *Problem) (*model.Problem, error) {
 	return out, nil
 }
 
-// tangent converts a tangent, which may be nil, to the caller's signs and blocks.
+// tangent converts a tangent to the caller's signs and blocks.
 func (s *Sensitivity) tangent(inner *derivative.Tangent) *Tangent {
-	if inner == nil {
-		return nil
-	}
 	out := &Tangent{Y: inner.Y, Blocks: make([]TangentBlock, len(s.shape.Blocks))}
 	dense.Scale(s.shape.sign(), out.Y)
 	for k := range out.Blocks {

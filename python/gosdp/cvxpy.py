@@ -282,6 +282,8 @@ class _OfReducedModel(GoSDP):
 class _WithDerivatives(GoSDP):
     """The solver of a model that is solved with requires_grad=True."""
 
+    REQUIRES_PARAM_TENSORS = True
+
     def _series(self, solver_cache: dict[str, Series]) -> Series:
         return gradients.series_in(solver_cache)
 

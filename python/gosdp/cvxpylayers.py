@@ -95,6 +95,10 @@ class GoSDP(SolverInterface):
         return P if len(P) else None, np.append(c, 0), M * self._unscale[self._data.M.row]
 
 
+def _batch(values: Any) -> list[Vector]:
+    return list(np.atleast_2d(np.asarray(values).T))
+
+
 class _ForJax(NamedTuple):
     """Leads the calls that a JAX layer makes on its built-in solvers to a custom one.
 
@@ -109,12 +113,11 @@ class _ForJax(NamedTuple):
         return self._replace(values=values)
 
     def jax_solve(self, solver_args: dict[str, Any], needs_grad: bool = True) -> Any:
-        P, q, A = (None if v is None else np.atleast_2d(np.asarray(v).T) for v in self.values)
+        q, A = map(_batch, self.values[1:])
+        P = [None] * len(q) if self.values[0] is None else _batch(self.values[0])
         found = [
-            self.solver.solve_numpy(
-                P if P is None else P[k], *own, self.dims, solver_args, needs_grad
-            )
-            for k, own in enumerate(zip(q, A, strict=True))
+            self.solver.solve_numpy(each_P, each_q, each_A, self.dims, solver_args, needs_grad)
+            for each_P, each_q, each_A in zip(P, q, A, strict=True)
         ]
         primal, dual, states = zip(*found, strict=True)
         return self._stacked(primal), self._stacked(dual), states

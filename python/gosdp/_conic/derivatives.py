@@ -66,8 +66,8 @@ class ProgramDerivatives:
 
     @cached_property
     def _core(self) -> Linearisation:
-        limits = {name: self._restated.options.get(name) for name in ("memory_limit", "threads")}
-        return self._result._linearisation(**limits)
+        options, names = self._restated.options, ("tol", "time_limit", "memory_limit", "threads")
+        return self._result._linearisation(**{n: options[n] for n in names if n in options})
 
     @contextmanager
     def _in_own_terms(self) -> Iterator[None]:

@@ -57,7 +57,7 @@ def change_of(block: Block, number: int, change: Any) -> Block:
         return _like(block, data, place)
     if not isinstance(change, tuple | list) or len(change) != 2:
         raise TypeError(f"{place} must be a pair (C, A), a block or None")
-    return _read(block, *change, place)
+    return _read(block, change[0], change[1], place)
 
 
 def loss_of(block: Block, number: int, gradient: Any) -> Block:

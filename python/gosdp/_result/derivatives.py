@@ -53,7 +53,7 @@ class FactoredMatrix(LazyArray):
         return printable(f"<factored matrix: {len(self)}×{len(self)}, {self.dtype}>")
 
     def factors(self) -> tuple[Array, Array]:
-        """Return V and W, with a column for each nonzero eigenvalue of X, or at most twice that."""
+        """Return V and W, which have about as many columns as X has nonzero eigenvalues."""
         self._require_all()
         V, W = self._factors()
         return V.copy(), W.copy()

@@ -223,6 +223,7 @@ class Result(Tabulated, Versioned):
         b: ArrayLike | None = None,
         *,
         blocks: Iterable[Any] | None = None,
+        tol: float = 1e-7,
         time_limit: float | None = None,
         memory_limit: float | None = None,
         threads: int | None = None,
@@ -230,20 +231,25 @@ class Result(Tabulated, Versioned):
         """Return the `Derivative` of the optimal X and y, as the data move along a direction.
 
         The first call makes the optimum accurate and factors a matrix. Later calls of this and of
-        `adjoint` use that again, with the same threads. The limits are as in `Problem.solve`.
+        `adjoint` use that again, with the same threads and tol. The limits are as in
+        `Problem.solve`.
 
         Args:
             C, A: the change of the problem's one PSD block, or of its only block, in the forms that
                 its constructor takes. None is no change.
             b: the change of b.
             blocks: in place of C and A, an item for each block: a pair (C, A), a block, or None.
+            tol: the residual to which the optimum of a large matrix is refined. A smaller one
+                gives more digits there. Small problems are always refined to rounding errors.
 
         Raises:
             NotDifferentiable: if the result is no optimum, a cone is not covered, or the optimum
                 jumps or has a kink along this direction.
         """
-        limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
-        return derivatives.derivative(self._linearisation(**limits), C, A, b, blocks)
+        at = self._linearisation(
+            tol=tol, time_limit=time_limit, memory_limit=memory_limit, threads=threads
+        )
+        return derivatives.derivative(at, C, A, b, blocks)
 
     def adjoint(
         self,
@@ -251,13 +257,14 @@ class Result(Tabulated, Versioned):
         y: ArrayLike | None = None,
         *,
         blocks: Iterable[Any] | None = None,
+        tol: float = 1e-7,
         time_limit: float | None = None,
         memory_limit: float | None = None,
         threads: int | None = None,
     ) -> derivatives.Gradient:
         """Return the `Gradient` of a loss in C, A and b, from its gradients in X and y.
 
-        This is the transpose of `derivative`, and has the same limits and errors.
+        This is the transpose of `derivative`, and has the same options and errors.
 
         Args:
             X: the loss's gradient in the problem's one PSD block, or in its only block. A matrix
@@ -265,8 +272,10 @@ class Result(Tabulated, Versioned):
             y: the loss's gradient in y.
             blocks: in place of X, the gradient in each block, or None.
         """
-        limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
-        return derivatives.adjoint(self._linearisation(**limits), X, y, blocks)
+        at = self._linearisation(
+            tol=tol, time_limit=time_limit, memory_limit=memory_limit, threads=threads
+        )
+        return derivatives.adjoint(at, X, y, blocks)
 
     def _linearisation(self, **limits: Any) -> Linearisation:
         if self.status not in ("optimal", "near_optimal"):

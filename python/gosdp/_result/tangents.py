@@ -81,9 +81,9 @@ class Linearisation:
 
     def __init__(self, subject: Sensitivity, answer: Start, limits: dict[str, Any]) -> None:
         self.data, self._subject, self._answer = subject.data, subject, answer
-        memory_limit = limits.get("memory_limit")
-        memory_limit = default_memory_limit() if memory_limit is None else memory_limit
-        self._fields = option_fields(**limits | {"memory_limit": memory_limit})
+        if limits.get("memory_limit") is None:
+            limits = limits | {"memory_limit": default_memory_limit()}
+        self._fields = option_fields(**limits)
 
     def _run(self, task: Callable[..., Any], *arguments: Any) -> Any:
         quick = self.data.is_tiny

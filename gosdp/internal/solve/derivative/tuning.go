@@ -60,7 +60,7 @@ const (
 	// A column of V is faint below this share of all. If the guess leads to no optimum, all columns are taken.
 	faintShare = 1e-4
 	// damping is the ratio of the shifts to the residual.
-	damping = 0.1
+	damping = 0.02
 	// newtonAccuracy is the share of the residual that conjugate gradients leave in a step.
 	newtonAccuracy = 1e-3
 	// An old factorisation is used for as long as each step leaves at most this share of the residual.
