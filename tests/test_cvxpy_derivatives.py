@@ -13,9 +13,17 @@ import gosdp.cvxpy
 from gosdp import NotDifferentiable
 
 
+def is_symmetric(leaf):
+    return any(leaf.attributes[name] for name in ("hermitian", "symmetric", "PSD"))
+
+
 def direction(rng, leaf):
-    is_matrix = leaf.attributes["hermitian"] or leaf.attributes["symmetric"] or leaf.is_psd()
-    return noise(rng, np.asarray(leaf.value), is_matrix and leaf.ndim == 2)
+    return noise(rng, np.asarray(leaf.value), is_symmetric(leaf))
+
+
+def change_of_loss(p):
+    """CVXPY takes the entries of one triangle as the free ones of a symmetric parameter."""
+    return np.vdot(p.gradient, np.triu(p.delta) if is_symmetric(p) else p.delta).real
 
 
 def difference_by_scs(model, step):
@@ -30,6 +38,7 @@ def difference_by_scs(model, step):
     return (ends[0] - ends[1]) / (2 * step)
 
 
+@pytest.mark.filterwarnings("ignore:Casting complex values")  # in CVXPY's backward
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("build", MODELS)
 def test_both_derivatives_match_central_differences(build, seed):
@@ -45,7 +54,7 @@ def test_both_derivatives_match_central_differences(build, seed):
     model.backward()
     allowed = 1e-5 * (1 + np.linalg.norm(expected))
     assert np.linalg.norm(x.delta - expected) < allowed
-    total = sum(np.vdot(p.gradient, p.delta).real for p in parameters)
+    total = sum(map(change_of_loss, parameters))
     assert abs(total - np.vdot(x.gradient, expected).real) < allowed * np.linalg.norm(x.gradient)
 
 

@@ -112,7 +112,7 @@ def test_a_matrix_inequality():
     result = gosdp.lmi([1], (-F, [np.eye(5)])).solve()
     change = gosdp.lmi([0], (-dF, [np.zeros((5, 5))]))
     assert result.derivative(blocks=change.blocks).y == pytest.approx([v @ dF @ v])
-    assert distance(result.adjoint(y=[1]).C.toarray(), -np.outer(v, v)) < 1e-7
+    assert distance(result.adjoint(y=[1]).C.toarray(), np.outer(v, v)) < 1e-7  # C is -F0
 
 
 def test_rank_one_constraints():
@@ -262,6 +262,6 @@ def test_the_limits_hold():
     W, loss = weighted_graph(np.random.default_rng(8), 2000, "band")
     result = problems.max_cut(W).solve()
     with pytest.raises(MemoryError, match="derivative"):
-        result.adjoint(loss, memory_limit=1e5)
+        result.adjoint(loss, memory_limit=2e6)
     with pytest.raises(NotDifferentiable, match="time limit"):
         result.adjoint(loss, time_limit=1e-6)

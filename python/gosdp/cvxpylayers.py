@@ -15,7 +15,7 @@ try:
     from cvxpylayers.interfaces.base import SolverInterface
 except ImportError as error:
     raise ImportError(
-        "gosdp.cvxpylayers needs cvxpylayers 1.2 or later: pip install 'gosdp[cvxpylayers]'"
+        "gosdp.cvxpylayers needs cvxpylayers 1.2 or later: pip install cvxpylayers"
     ) from error
 
 from ._conic.derivatives import DifferentiableSeries, ProgramDerivatives

@@ -42,6 +42,8 @@ def solve(model: Any, solver: Any, options: dict[str, Any]) -> Any:
         raise ValueError("requires_grad=True cannot be combined with qcp, nlp or ignore_dpp")
     if not model.variables():
         raise ValueError("the model has no variables, so there is nothing to differentiate")
+    if cp.quantum_rel_entr in model.atoms():  # which CVXPY would replace by an approximation
+        raise NotDifferentiable("the model has a relative entropy, which derivatives do not cover")
     grammar = "dgp" if options.get("gp") else "dcp"
     is_convex = model.is_dgp() if options.get("gp") else model.is_dcp()
     if is_convex and not model.is_dpp(grammar):
