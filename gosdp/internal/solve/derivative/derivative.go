@@ -218,7 +218,7 @@ func (s *Sensitivity) Derivative(t *par.Team, change *model.Problem, words Wordi
 		return nil, nil, &Undefined{fmt.Sprintf(words.MovesX, c.Name(max(k, 0)))}
 	}
 	for k, a := range s.weak {
-		if a != nil && p.hasKink(k, a, data[k], z.u, size) {
+		if a != nil && p.hasKink(t, k, a, data[k], z.u, size) {
 			return nil, nil, &Undefined{fmt.Sprintf(words.Kink, c.Name(k))}
 		}
 	}

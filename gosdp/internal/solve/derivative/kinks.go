@@ -59,6 +59,7 @@ func (p *point) weakDirection(t *par.Team, k int, rng *rand.Rand) (a []float64, 
 	if dense.MaxAbs(random.Data) < significant {
 		return nil, true
 	}
+	dense.Scale(1/min(dense.Norm(random.Data), 1), random.Data) // or a kink could hide behind a short draw
 	return random.Data, true
 }
 
@@ -115,8 +116,9 @@ func removeRange(t *par.Team, a []float64, v dense.Mat) {
 }
 
 // hasKink reports whether a'·dS·a is not zero in block k, where dS = dC - Σ y_p dA_p + Σ u_p A_p. size is that of
-// the change.
-func (p *point) hasKink(k int, a []float64, change *matrices, u []float64, size float64) bool {
+// the change. An a'Sa that is small but positive lets the data move some way before the kink, and that excuses a
+// rate at which it lasts for a shortStep.
+func (p *point) hasKink(t *par.Team, k int, a []float64, change *matrices, u []float64, size float64) bool {
 	var sum, magnitudes float64
 	addForm := func(m *matrices, y []float64, sign float64) {
 		add := func(term float64) { sum, magnitudes = sum+sign*term, magnitudes+math.Abs(term) }
@@ -133,5 +135,8 @@ func (p *point) hasKink(k int, a []float64, change *matrices, u []float64, size 
 	withoutCost.C = nil
 	addForm(change, p.y, 1)
 	addForm(&withoutCost, u, -1)
-	return !(math.Abs(sum) <= p.consistent()*(magnitudes+size))
+	product := zeros(len(a), 1)
+	p.curvatures[k].mul(t, product, dense.View(a, len(a), 1), 0)
+	room := max(dense.Dot(a, product.Data), 0)
+	return !(math.Abs(sum) <= p.consistent()*(magnitudes+size)+room*size/shortStep)
 }

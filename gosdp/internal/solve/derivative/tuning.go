@@ -75,8 +75,11 @@ const (
 	plainRatio, vanishing = 1e-4, 1e-12
 	// At a polished point it is also zero if it is below weakSize, and at most weakRatio times that of S.
 	weakSize, weakRatio = 1e-6, 1e3
-	// zeroSlack is the size up to which an eigenvalue of S is zero.
+	// An eigenvalue of S is zero up to the larger of this size and this multiple of the residual.
 	leastZeroSlack, slackPerResidual = 1e-8, 100
+	// A kink counts if it is nearer than this change of the data. The S of a large lattice has eigenvalues near 1e-6,
+	// which a change moves so slowly that they are no kink.
+	shortStep = 1e-3
 	// roundingSquared is about the square of a rounding error in V.
 	roundingSquared = 1e-26
 )
@@ -95,8 +98,8 @@ const (
 	mostRefinements, leastProgress = 60, 0.9
 	// mostGradientSteps ends conjugate gradients on a system that is too badly conditioned for them.
 	mostGradientSteps = 20_000
-	// The residuals to aim at for a null vector and for the drift along it, which need only be told from zero.
-	// The second holds for a large matrix. The error is the residual over the least nonzero eigenvalue of K.
+	// The residuals to aim at for a null vector, for one with a large matrix, and for the drift along it. Their entries
+	// need only be told from zero, but the error in them is the residual over the least nonzero eigenvalue of K.
 	nullAccuracy, iterativeNullAccuracy, driftAccuracy = 1e-9, 1e-8, 1e-7
 	// significant is the size from which an entry of a random null vector is not zero.
 	significant = 1e-4
