@@ -249,7 +249,8 @@ func (s *Sensitivity) minimisation(change *Problem) (*model.Problem, error) {
 	case len(change.Blocks) > 0 && len(change.Blocks) != len(p.Blocks):
 		return nil, inputError("the number of blocks is %d in the change, and %d in the problem", len(change.Blocks), len(p.Blocks))
 	case len(change.B) > 0 && len(change.B) != len(p.B):
-		return nil, inputError("the number of constraints is %d in the change, and %d in the problem", len(change.B), len(p.B))
+		const text = "the number of constraints is %d in the change, and %d in the problem"
+		return nil, inputError(text, len(change.B), len(p.B))
 	case len(change.B) > 0:
 		p.B = change.B
 	}

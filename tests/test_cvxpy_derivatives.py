@@ -10,7 +10,6 @@ from tests.planted_optima import noise
 from tests.support import run_python
 
 import gosdp.cvxpy
-from gosdp import NotDifferentiable
 
 
 def is_symmetric(leaf):
@@ -76,7 +75,7 @@ def test_a_kink_is_refused():
     model.solve(method="gosdp", requires_grad=True)
     c.delta = 1
     for call in model.backward, model.derivative:
-        with pytest.raises(NotDifferentiable, match="kink"):
+        with pytest.raises(gosdp.NotDifferentiable, match="kink"):
             call()
 
 
@@ -86,10 +85,10 @@ def test_an_optimum_that_is_not_unique_is_refused_where_it_matters():
     model = cp.Problem(cp.Minimize(cp.sum(x) + z), [cp.sum(x) == total, z >= 2 * total])
     model.solve(method="gosdp", requires_grad=True)
     total.delta = 1
-    with pytest.raises(NotDifferentiable, match="no derivative of x:"):
+    with pytest.raises(gosdp.NotDifferentiable, match="no derivative of x:"):
         model.derivative()
     x.gradient, z.gradient = np.array([1.0, 0]), 1
-    with pytest.raises(NotDifferentiable, match="not unique"):
+    with pytest.raises(gosdp.NotDifferentiable, match="not unique"):
         model.backward()
     x.gradient = np.ones(2)
     model.backward()
@@ -105,7 +104,7 @@ def test_other_cones_are_refused(name):
         "quantum_rel_entr": lambda: cp.quantum_rel_entr(X, cp.Constant(np.diag([0.3, 0.7]))),
     }[name]()
     model = cp.Problem(cp.Minimize(cost + cp.trace(C @ X)), [cp.trace(X) == 1])
-    with pytest.raises(NotDifferentiable, match="do not cover"):
+    with pytest.raises(gosdp.NotDifferentiable, match="do not cover"):
         model.solve(method="gosdp", requires_grad=True)
         model.backward()
 

@@ -23,8 +23,9 @@ def test_gradient_descent_through_a_layer_lowers_a_loss():
         layer = CvxpyLayer(model, [G], [X], solver=GoSDP())
         target, weights = np.corrcoef(rng.normal(size=(n, 9))), jnp.array(rng.normal(size=(n, n)))
         losses = []
+        loss_and_gradient = jax.value_and_grad(lambda w: ((layer(w)[0] - target) ** 2).sum())
         for _ in range(8):
-            loss, gradient = jax.value_and_grad(lambda w: ((layer(w)[0] - target) ** 2).sum())(weights)
+            loss, gradient = loss_and_gradient(weights)
             losses.append(float(loss))
             weights -= 0.4 * gradient
         assert np.all(np.diff(losses) < 0) and losses[-1] < losses[0] / 10, losses

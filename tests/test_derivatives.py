@@ -185,12 +185,21 @@ def test_a_double_eigenvalue_has_no_derivative():
 
 
 def test_a_kink_is_refused():
-    """The y of min y²/2 + c·y with y ≥ 0 is max(-c, 0). Here c = 0, and X bounds the square."""
+    """With x ≥ 0 at cost c, this is min x²/2 + c·x. So x = max(-c, 0), and here c = 0."""
     C, A = np.diag([0, 0.5]), [np.diag([1.0, 0]), np.array([[0, 0.5], [0.5, 0]])]
     blocks = [gosdp.PSD(C, A), gosdp.Nonnegative([0], [[0], [-1]])]
     result = gosdp.Problem(blocks, [1, 0]).solve()
     with pytest.raises(NotDifferentiable, match="kink"):
         result.derivative(blocks=[None, ([1], None)])
+
+
+def test_a_kink_in_a_cut_is_refused():
+    """Vertices 0 and 1 are twins. X joins them, and S has their difference as a null vector too."""
+    W = np.zeros((8, 8))
+    W[[0, 0, 0, 1, 1, 2, 2, 4, 5, 5], [1, 2, 6, 2, 6, 5, 6, 7, 6, 7]] = 1
+    result = gosdp.solve(W + W.T, unit_diagonal(8), np.ones(8))
+    with pytest.raises(NotDifferentiable, match="kink"):
+        result.derivative(b=np.eye(8)[2])
 
 
 def test_a_repeated_constraint():

@@ -63,8 +63,8 @@ def measure(name: str, n: int, threads: int | None, check: bool) -> str:
     gradient = result.adjoint(loss, threads=threads).C.tosparse()
     seconds = time.perf_counter() - solved
     line = (
-        f"{name}: solved by {result.method} in {solved - start:.2f} s, gradient in {seconds:.2f} s, "
-        f"{seconds / (solved - start):.1f} solves"
+        f"{name}: solved by {result.method} in {solved - start:.2f} s, "
+        f"gradient in {seconds:.2f} s, {seconds / (solved - start):.1f} solves"
     )
     if check:
         step, ends = 1e-3, []

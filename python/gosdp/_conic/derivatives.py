@@ -6,7 +6,7 @@ the multipliers of its rows. A change of A or P acts like one of c and b:
     dc ← dc + dA'z + dP·x,   db ← db - dA·x.
 
 So only changes of c and b have to pass through the restatements. The optimal value has the gradient
-(x, -z) in (c, b). The map from (dc, db) to (dx, -dz) is thus symmetric, and serves as its own adjoint.
+(x, -z) in (c, b). The map from (dc, db) to (dx, -dz) is thus symmetric, and is its own adjoint.
 """
 
 import warnings
@@ -158,7 +158,7 @@ class ProgramDerivatives:
 
 
 def _gradients(data: ParameterMap, optimum: Move, move: Move) -> Gradients:
-    """The change of the optimal value's gradient, which is x in c, -z·(x, 1)' in M and xx'/2 in P."""
+    """The change of the optimal value's gradient: x in c, -z·(x, 1)' in M and xx'/2 in P."""
     (x, z), (dx, dz), M, P = optimum, move, data.M, data.P
     in_rows = -dz[M.row] * np.append(x, 1)[M.column] - z[M.row] * np.append(dx, 0)[M.column]
     return Gradients(dx, in_rows, (dx[P.row] * x[P.column] + x[P.row] * dx[P.column]) / 2)

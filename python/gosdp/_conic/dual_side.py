@@ -63,7 +63,7 @@ class DualSide:
         return self._program.cones
 
     def linearise(self, dc: Vector, db: Vector) -> tuple[Program, Undo]:
-        """A change of c and b as one of `problem`, and the way back from its dy and dX to (dx, dz)."""
+        """A change of c and b as one of `problem`, and the way from its (dy, dX) to (dx, dz)."""
         cones = self._program.cones
 
         def back(dy: Vector, dX: Vector) -> tuple[Vector, Vector]:

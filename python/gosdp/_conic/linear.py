@@ -11,8 +11,8 @@ import numpy as np
 
 from .program import ConeRows, Undo, Vector, unchanged
 
-# Takes dc, db and the optimal z. Returns dc and db of the restated program, with the way back for its
-# dx and dz.
+# Takes dc, db and the optimal z. Returns dc and db of the restated program, with the way back for
+# its dx and dz.
 Linearise = Callable[[Vector, Vector, Vector], tuple[Vector, Vector, Undo]]
 
 

@@ -183,7 +183,9 @@ type Wording struct {
 // Derivative returns the change of X and y for a change of the data, which has the blocks of the problem.
 // doubt is nil if the optimum is unique. Otherwise it is zero in the entries in which the derivative is defined.
 // The errors are those of New.
-func (s *Sensitivity) Derivative(t *par.Team, change *model.Problem, words Wording, c *Context) (d, doubt *Tangent, err error) {
+func (s *Sensitivity) Derivative(
+	t *par.Team, change *model.Problem, words Wording, c *Context,
+) (d, doubt *Tangent, err error) {
 	defer catch(t, &err)
 	p := s.point
 	for k := range change.Blocks {

@@ -97,7 +97,7 @@ func TestAnExactFactorisationNeedsNoRefinement(t *testing.T) {
 		}
 		team, want, r, z := par.Serial(), randomVector(p, rng), p.newVector(), p.newVector()
 		p.mul(team, r, want)
-		p.factor(team, shifts{1e-9, 1e-9}, roomy).solve(team, z, r)
+		p.factor(team, denseShifts, roomy).solve(team, z, r)
 		dense.Axpy(-1, want.all, z.all)
 		if off := largest(z.all); !(off < 1e-4) {
 			t.Errorf("the solution is off by %g", off)
