@@ -10,9 +10,13 @@ import json
 MODULES = [
     "gosdp",
     *(f"gosdp.{name}" for name in ("cli", "cvxpy", "picos", "plot", "problems", "sweep")),
+    "gosdp.cvxpylayers",
 ]
-# Only a solve makes these, so their constructors are no part of the interface.
-NOT_CONSTRUCTED = ("Analysis", "Block", "BlockResult", "Matrix", "Result", "GoSDP")
+# Only gosdp makes these, so their constructors are no part of the interface.
+NOT_CONSTRUCTED = (
+    *("Analysis", "Block", "BlockResult", "Matrix", "Result", "GoSDP"),
+    *("Derivative", "Gradient", "NotDifferentiable"),
+)
 
 
 def parameters(function):

@@ -141,6 +141,8 @@ class Derivative:
         blocks: an item for each block of the problem, whose X is the change of that block.
     """
 
+    blocks: list[BlockDerivative]
+
     def __init__(self, at: Linearisation, found: Tangent, doubt: Tangent | None) -> None:
         self._data, self._y, self._doubt = at.data, found.y, doubt
         self.blocks = [BlockDerivative(k, at, found, doubt) for k in range(len(found.blocks))]
@@ -231,6 +233,8 @@ class Gradient:
         blocks: an item for each block of the problem, with the gradients C and A in that block. Its
             method constraint(p) gives the gradient in A_p beyond the pattern of the data.
     """
+
+    blocks: list[BlockGradient]
 
     def __init__(self, at: Linearisation, found: Tangent, doubt: Tangent | None) -> None:
         self._data, self._b, self._doubt = at.data, found.y, doubt
