@@ -53,7 +53,7 @@ class FactoredMatrix(LazyArray):
         return printable(f"<factored matrix: {len(self)}×{len(self)}, {self.dtype}>")
 
     def factors(self) -> tuple[Array, Array]:
-        """Return V and W, with a column for each nonzero eigenvalue of X, or at most twice that."""
+        """Return V and W, which have about as many columns as X has nonzero eigenvalues."""
         self._require_all()
         V, W = self._factors()
         return V.copy(), W.copy()
@@ -140,6 +140,8 @@ class Derivative:
     Attributes:
         blocks: an item for each block of the problem, whose X is the change of that block.
     """
+
+    blocks: list[BlockDerivative]
 
     def __init__(self, at: Linearisation, found: Tangent, doubt: Tangent | None) -> None:
         self._data, self._y, self._doubt = at.data, found.y, doubt
@@ -231,6 +233,8 @@ class Gradient:
         blocks: an item for each block of the problem, with the gradients C and A in that block. Its
             method constraint(p) gives the gradient in A_p beyond the pattern of the data.
     """
+
+    blocks: list[BlockGradient]
 
     def __init__(self, at: Linearisation, found: Tangent, doubt: Tangent | None) -> None:
         self._data, self._b, self._doubt = at.data, found.y, doubt
