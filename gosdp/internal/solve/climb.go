@@ -1,9 +1,7 @@
 package solve
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/engine"
@@ -68,9 +66,9 @@ func (d *driver) unaskedSeconds() float64 {
 	return rescueSeconds
 }
 
-// ifAffordable returns an unasked run, or nil if it is not expected to finish in its time and the caller's.
-func (d *driver) ifAffordable(c *plan.Candidate) *plan.Candidate {
-	if !d.planner.Fits(c) || c.Seconds > min(d.unaskedSeconds(), d.TimeLimit-d.seconds()) {
+// ifAffordable returns an unasked run, or nil if it is not expected to finish in the given time and the caller's.
+func (d *driver) ifAffordable(c *plan.Candidate, seconds float64) *plan.Candidate {
+	if !d.planner.Fits(c) || c.Seconds > min(seconds, d.TimeLimit-d.seconds()) {
 		return nil
 	}
 	return c
@@ -86,7 +84,7 @@ func onwardsOnLadder(d *driver, _ *plan.Candidate) *plan.Candidate {
 	if !d.climbsUnasked() || !d.errorsWithin(nearTolerance) {
 		return nil
 	}
-	return d.ifAffordable(d.onOwnData(d.newClimb(d.best, d.unaskedSeconds())))
+	return d.ifAffordable(d.onOwnData(d.newClimb(d.best, polishSeconds)), polishSeconds)
 }
 
 // afreshOnLadder starts cold, since an iterate that has drifted is no place to go on from. It needs no facial reduction.
@@ -100,27 +98,26 @@ func afreshOnLadder(d *driver, planned *plan.Candidate) *plan.Candidate {
 			planned = c
 		}
 	}
-	return d.ifAffordable(d.planner.OnLadder(planned.Form, d.newClimb(nil, d.unaskedSeconds())))
+	seconds := d.unaskedSeconds()
+	return d.ifAffordable(d.planner.OnLadder(planned.Form, d.newClimb(nil, seconds)), seconds)
 }
 
-// finishWithDigits is the last resort at an ordinary tolerance, for a solve whose iterates have come close to it.
-// The solution may be so large beside the objective that no point in float64 can pass the verdict. A point with
-// more digits can. It is taken if it does, and if rounding it leaves errors about as small as those reached before.
+// finishWithDigits is the last resort at an ordinary tolerance. The solution may be so large beside
+// the objective that no point in float64 can pass the verdict, whereas one with more digits can.
 func (d *driver) finishWithDigits() {
 	before, halt := d.best, d.halt
-	isClose := func(r Record) bool {
-		return max(r.PrimalInfeasibility, r.DualInfeasibility, r.Gap) <= closeFactor*d.Tol
-	}
-	if d.solved() || before == nil || !d.climbsUnasked() || !slices.ContainsFunc(d.history, isClose) {
+	if d.solved() || before == nil || !d.climbsUnasked() {
 		return
 	}
 	if d.team.Stopped() || halt != "" && !(halt == IterationLimit && d.LimitIsDefault) {
 		return
 	}
-	climb := d.newClimb(nil, d.unaskedSeconds())
+	climb := d.newClimb(nil, polishSeconds)
+	if d.errorsWithin(almostFactor * d.Tol) {
+		climb.Seconds = almostSeconds
+	}
 	climb.KeepDigits = true
-	c := d.ifAffordable(d.onOwnData(climb))
-	iterations := d.withinLimit(mostOnLadder)
+	c, iterations := d.ifAffordable(d.onOwnData(climb), climb.Seconds), d.withinLimit(mostAsLastResort)
 	if c == nil || iterations < leastIterations {
 		return
 	}
@@ -129,8 +126,11 @@ func (d *driver) finishWithDigits() {
 	if d.halt != Stopped {
 		d.halt = halt
 	}
-	if !d.solved() || d.best.solution.Precise != nil && !d.takeRounded(before) {
+	switch {
+	case !d.solved():
 		d.best = before
+	case d.best.solution.Precise != nil:
+		d.judgeRounded(before)
 	}
 }
 
@@ -149,20 +149,28 @@ func (d *driver) checkGrowth(a *answer) {
 	a.report.RefuseObjective(verdict.Relative(largest/mostViolationBySize, d.Tol), d.Tol)
 }
 
-// takeRounded judges the rounded point of the best answer, and reports whether that answer may stand.
-func (d *driver) takeRounded(before *answer) bool {
+// judgeRounded measures the best answer as a caller sees it who reads only doubles. If those pass, they need no
+// more digits. If the answer before has the same objective and far smaller errors, it is of more use.
+func (d *driver) judgeRounded(before *answer) {
 	point := *d.best.solution
 	point.Precise = nil
 	report := d.newChecker(verdict.Hints{}).Check(d.team, &point)
-	switch rounded := report.LargestError(); {
+	switch {
 	case report.Accepted():
 		d.best = &answer{solution: &point, report: report, method: d.best.method}
 		d.notes += " It was finished in higher precision."
-	case rounded <= min(closeFactor*d.Tol, roundingLoss*max(d.Tol, before.report.LargestError())):
-		d.notes += fmt.Sprintf(" No point in double precision passed the verdict, so it was made in higher precision, "+
-			"and the result keeps those digits. Rounded to doubles, X and y have a largest error of %.1e.", rounded)
+	case !report.Measured():
+		d.best = before
+	case d.agreesWithBest(before, almostFactor*d.Tol) && report.LargestError() > roundingLoss*max(d.Tol, before.report.LargestError()):
+		d.best = before
+		d.notes += " A run in higher precision has confirmed the objective."
 	default:
-		return false
+		d.rounded = &report
 	}
-	return true
+}
+
+// agreesWithBest reports whether both objectives of an answer are within a share of the best answer's.
+func (d *driver) agreesWithBest(a *answer, share float64) bool {
+	best := d.best.report.Dual
+	return max(math.Abs(a.report.Primal-best), math.Abs(a.report.Dual-best)) <= share*(math.Abs(best)+math.Abs(a.report.Dual))
 }

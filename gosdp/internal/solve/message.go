@@ -29,6 +29,13 @@ func (d *driver) optimality(a *answer) string {
 		"because it is a difference of terms that are far larger than b or C.", d.Tol, largest)
 }
 
+// onlyWithDigits is the first sentence for an answer that passes the verdict, but not once it is rounded.
+func (d *driver) onlyWithDigits() string {
+	return fmt.Sprintf("All six errors are within %g in higher precision, and the result keeps those digits as its precise point. "+
+		"Doubles cannot hold the solution well enough: the errors are reported for the rounded X and y, and the largest is %.1e.",
+		d.Tol, d.rounded.LargestError())
+}
+
 // excludedSizes says up to which size a certificate rules out a feasible X or y, unless it is exact.
 func excludedSizes(a *answer, variable string) string {
 	if math.IsInf(a.report.ExcludedSize(), 1) {

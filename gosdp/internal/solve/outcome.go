@@ -66,9 +66,13 @@ func (d *driver) outcome() *Outcome {
 	}
 	status, message := d.status(a)
 	message += d.notes + d.noise.Message(d.blockNames(d.problem))
+	errors := a.report.Errors
+	if d.rounded != nil {
+		errors = d.rounded.Errors
+	}
 	return &Outcome{
 		Status: status, Message: message, Solution: a.solution, Solved: d.problem,
-		Primal: a.report.Primal, Dual: a.report.Dual, Errors: a.report.Errors,
+		Primal: a.report.Primal, Dual: a.report.Dual, Errors: errors,
 		Proved: !a.report.Estimated && !math.IsNaN(a.report.Errors[verdict.DualCone]),
 		Method: a.method, History: d.history, Timings: d.timings, Bytes: d.bytes,
 		State: d.finalState(a.solution.Claim), noise: d.noise,
@@ -83,6 +87,10 @@ func (d *driver) status(a *answer) (Status, string) {
 	case a.solution.Claim == model.DualInfeasible:
 		return DualInfeasible, "No y is feasible, so the objective is unbounded if any X is feasible; X is the certificate." +
 			excludedSizes(a, "y") + d.caveats(a)
+	case d.rounded != nil && d.rounded.LargestError() <= max(nearTolerance, d.Tol):
+		return Optimal, d.onlyWithDigits() + d.caveats(a)
+	case d.rounded != nil:
+		return NearOptimal, d.onlyWithDigits() + d.caveats(a)
 	case a.report.Accepted() && !(a.isRoughZero(d.Tol) && d.cutShort()):
 		return Optimal, d.optimality(a) + d.caveats(a)
 	case d.halt == IterationLimit:

@@ -16,7 +16,7 @@ import (
 // ladder of precisions goes on from its answer. Rewrites round the data, so the ladder has none but the
 // equilibration, which is exact. The verdict then judges all the digits, and the answer keeps them.
 
-// OutOfReach is the error of a tolerance that no precision can meet, or not in any reasonable time.
+// OutOfReach is the error of a tolerance that cannot be met in any reasonable time.
 type OutOfReach struct{ Reason string }
 
 func (e *OutOfReach) Error() string { return e.Reason }
@@ -48,40 +48,58 @@ func (d *driver) solveToTolerance() error {
 		d.halt = ""
 	}
 	switch {
-	case d.best.solution.Claim != model.Point, d.cutShort() && !d.solved():
+	case d.best.solution.Claim != model.Point:
+		d.challenge(d.best)
 	case d.solved():
 		d.best.solution = d.widened(d.best.solution)
-	default:
+	case !d.cutShort():
 		d.climbFrom(d.best)
+	}
+	if d.Tol < leastTol && !d.solved() {
+		d.notes += fmt.Sprintf(" The highest precision is meant for a tol of %g or more.", leastTol)
 	}
 	return nil
 }
 
-// obstacleToDigits says, before any work, why the ladder will not be used, or returns nothing. A tolerance that may
-// only mean "as well as you can" then gets what doubles can do. One that clearly asks for digits gets an error.
+// asksForDigits tells a tolerance that is meant as it stands from one that may only mean "as well as you can".
+func (j *job) asksForDigits() bool { return leastTol <= j.Tol && j.Tol < leastCasualTol }
+
+// obstacleToDigits says, before any work, why the ladder will not be used, or returns nothing. The solve then gets what
+// doubles can do. But one that asks for digits gets an error, unless a limit may be what is meant to end it.
 func (d *driver) obstacleToDigits() (obstacle string, err error) {
 	switch {
 	case !d.problem.IsSymmetricLinear():
-		return "higher precision takes no exponential or power cones, log det terms or squares", nil
+		return "higher precision takes no exponential, power or relative entropy cones, log det terms or squares", nil
 	case !d.mayClimb():
 		return fmt.Sprintf("higher precision needs method %q or %q", engine.Auto, plan.MostAccurate), nil
-	case d.Tol < leastTol:
-		return "", &OutOfReach{fmt.Sprintf("tol is %g, and the highest precision reaches only %g", d.Tol, leastTol)}
 	}
-	c := plan.New(d.team, d.given, d.Tol, d.Fits).OnLadder(nil, plan.Climb{Tol: d.Tol, Error: handOverTol})
-	bytes, isDeliberate := c.Bytes+d.Copied+plan.WorkingBytes(d.given), d.Tol < leastCasualTol
+	c := plan.New(d.team, d.given, d.Tol, d.Fits).OnLadder(nil, plan.Climb{Tol: max(d.Tol, leastTol), Error: handOverTol})
+	bytes, mayRefuse := c.Bytes+d.Copied+plan.WorkingBytes(d.given), d.asksForDigits() && d.LimitIsDefault
 	switch fits := d.Fits(bytes); {
-	case !fits && isDeliberate:
+	case !fits && mayRefuse:
 		return "", &TooLarge{Task: fmt.Sprintf("a tol of %g, which takes dense matrices in higher precision,", d.Tol), Bytes: bytes}
 	case !fits:
 		return fmt.Sprintf("higher precision would need about %.2g GB of memory", bytes/1e9), nil
-	case isDeliberate && math.IsInf(d.TimeLimit, 1) && c.Seconds > longestUnasked:
+	case c.Seconds <= d.mostPredictedSeconds():
+		return "", nil
+	case mayRefuse && math.IsInf(d.TimeLimit, 1):
 		return "", &OutOfReach{fmt.Sprintf("a tol of %g needs higher precision, which would take about %s; "+
-			"give a time limit to start all the same, or a tol of %g or more", d.Tol, roughly(c.Seconds), leastOrdinaryTol)}
-	case !isDeliberate && c.Seconds > min(d.TimeLimit, d.secondsForDigits()):
-		return fmt.Sprintf("higher precision would take about %s; give a time limit above that to allow it", roughly(c.Seconds)), nil
+			"give a time limit above that to start all the same, or a tol of %g or more", d.Tol, roughly(c.Seconds), leastOrdinaryTol)}
 	}
-	return "", nil
+	return fmt.Sprintf("higher precision would take about %s; give a time limit above that to allow it", roughly(c.Seconds)), nil
+}
+
+// mostPredictedSeconds is the longest that the ladder may be expected to take, if it is to start.
+func (d *driver) mostPredictedSeconds() float64 {
+	switch hasLimit := !math.IsInf(d.TimeLimit, 1); {
+	case hasLimit && d.asksForDigits():
+		return mostOverestimate * d.TimeLimit
+	case hasLimit:
+		return d.TimeLimit
+	case d.asksForDigits():
+		return longestUnasked
+	}
+	return polishSeconds
 }
 
 // solveForStart finds the point that the ladder goes on from, or a certificate. It aims at the tolerance itself where that may be within reach.
@@ -111,12 +129,25 @@ func (d *driver) widened(s *model.Solution) *model.Solution {
 	return &out
 }
 
+// challenge looks for an optimum beyond the sizes that a certificate in doubles rules out.
+// A problem that needs many digits often has such a solution. If none is found, the certificate stands.
+func (d *driver) challenge(certificate *answer) {
+	if !d.asksForDigits() || certificate.report.LargestError() <= d.Tol {
+		return
+	}
+	d.best = nil
+	d.runForDigits(nil)
+	if !d.solved() || d.best.report.Ray {
+		d.best = certificate
+	}
+}
+
 // climbFrom goes on from the answer in doubles.
 //
 // A number that looks like rounding noise still counts in the later digits. So unless the caller has asked for
 // more than rounding to be removed, the data are taken literally, as long as that changes only those digits.
 func (d *driver) climbFrom(rough *answer) {
-	isNear := rough.within(nearTolerance, d.Tol)
+	isNear, isSound := rough.within(nearTolerance, d.Tol), rough.report.LargestExcess()*d.Tol <= almostFactor*handOverTol
 	if cleaned, found := d.problem, d.noise; found.Any() && d.Noise <= roundingNoise && isNear {
 		d.problem, d.noise = d.given, noise.Found{}
 		d.runForDigits(rough)
@@ -131,14 +162,17 @@ func (d *driver) climbFrom(rough *answer) {
 	if !isNear || fairGain*d.best.report.LargestError() > rough.report.LargestError() {
 		d.runForDigits(nil)
 	}
-	if !isNear || !d.hasLeft(rough) {
+	if rough.hasValueOfFace && !d.solved() && d.hasLeft(rough) {
+		d.best = rough
+	}
+	if !isSound || !d.hasLeft(rough) {
 		return
 	}
 	d.notes += " Double and higher precision disagree. So the problem is sensitive even to the rounding of its data, " +
 		"as where constraints are redundant only up to rounding, or one side has no interior."
-	if d.Tol >= leastCasualTol { // the caller is more likely to mean the problem before that rounding
+	if !d.asksForDigits() { // the caller is more likely to mean the problem before that rounding
 		d.best = rough
-		d.notes += fmt.Sprintf(" This is the answer in double precision; a tol below %g gives the other.", leastCasualTol)
+		d.notes += fmt.Sprintf(" This is the answer in double precision; a tol such as %g gives the other.", leastCasualTol/10)
 	}
 }
 
@@ -163,7 +197,7 @@ func (d *driver) runForDigits(from *answer) {
 
 // secondsForDigits is how long a run may take, apart from the caller's time limit.
 func (d *driver) secondsForDigits() float64 {
-	if d.Tol >= leastCasualTol && math.IsInf(d.TimeLimit, 1) {
+	if !d.asksForDigits() && math.IsInf(d.TimeLimit, 1) {
 		return polishSeconds
 	}
 	return math.Inf(1)

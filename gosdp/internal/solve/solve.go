@@ -3,7 +3,8 @@
 // It removes rounding noise, puts the problem in a frame (frame.go), and runs the planner's
 // choice (planned.go). If that falls short, it goes through a table of further attempts
 // (attempts.go). A watch follows each run (watch.go): it maps what the run offers back to
-// the caller's problem, where package verdict decides whether it may be claimed.
+// the caller's problem, where package verdict decides whether it may be claimed. Where
+// doubles are not enough, it goes on in higher precision (climb.go and precise.go).
 package solve
 
 import (
@@ -13,6 +14,7 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite/idle"
 	"gosdp/gosdp/internal/rewrite/noise"
+	"gosdp/gosdp/internal/verdict"
 )
 
 // Solve solves a minimisation. The error is a *TooLarge, an *Inapplicable or an *OutOfReach; a
@@ -70,6 +72,8 @@ type driver struct {
 	best       *answer
 	bestRay    *answer // the best of the rays that the verdict refused
 	lowerBound float64 // the largest b'y of a y that was exactly feasible
+	// rounded is the report on the doubles of the best answer, if at an ordinary tolerance only its digits have passed.
+	rounded *verdict.Report
 	// faces is what facial reduction through a chain of faces has found.
 	faces faces
 	// sawNonzero says that an iterate has come near an optimum that is far from zero.

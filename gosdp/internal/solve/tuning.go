@@ -20,9 +20,10 @@ const (
 	// A run in higher precision that nobody asked for may take polishSeconds to improve on a
 	// near-optimal answer, and rescueSeconds where there is none. Its problems converge slowly, so it gets mostOnLadder iterations.
 	polishSeconds, rescueSeconds, mostOnLadder = 20, 60, 100
-	// An answer that doubles cannot hold is sought once some iterate has come within closeFactor·tol. Rounded to
-	// doubles, it must stay within that too, and within roundingLoss times the errors of the best answer before it.
-	closeFactor, roundingLoss = 100, 3
+	// The last resort has to travel all the way to a solution that doubles cannot hold, and gets mostAsLastResort iterations.
+	mostAsLastResort = 300
+	// Rounded to doubles, its answer may have roundingLoss times the errors of an earlier one with the same objective.
+	roundingLoss = 3
 	// The length of a first-order run cannot be predicted. As an attempt it gets this
 	// multiple of the planned run's time, or almostSeconds if that is more. Any other run within that time counts as quick.
 	firstOrderShare = 5
@@ -37,11 +38,13 @@ const (
 	leastOrdinaryTol = 1e-12
 	// Doubles sometimes reach leastTolInDoubles, and are then far quicker than the ladder. For a lower tol they aim only at handOverTol.
 	leastTolInDoubles, handOverTol = 1e-14, 1e-7
-	// A tol of leastCasualTol or more is often written to mean "as well as you can". Such a solve is
-	// never refused, and takes only polishSeconds in higher precision, unless a time limit allows more.
+	// A tol of leastCasualTol or more, or one below leastTol, is often written to mean "as well as you can". Such a
+	// solve is never refused, and takes only polishSeconds in higher precision, unless a time limit allows more.
 	leastCasualTol = 1e-20
-	// A lower tol is refused without a time limit if the ladder would take more than longestUnasked seconds.
+	// A tol between those is refused if the ladder would take more than longestUnasked seconds, and the caller has set no limit.
 	longestUnasked = 3600
+	// A prediction may be too long by mostOverestimate. So the ladder starts unless it would overrun a time limit by more.
+	mostOverestimate = 4
 	// Without an interior, a run may gain only a digit in ten iterations. It gets mostForDigits, unless the caller has set a limit.
 	mostForDigits = 1000
 	// A run that has divided the error by fairGain before it stalled had a good start, so no cold run follows.
