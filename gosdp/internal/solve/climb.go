@@ -116,7 +116,7 @@ func (d *driver) finishWithDigits() {
 	if d.errorsWithin(almostFactor * d.Tol) {
 		climb.Seconds = almostSeconds
 	}
-	climb.KeepDigits = true
+	climb.KeepDigits, climb.FromAfar = true, !d.errorsWithin(nearTolerance)
 	c, iterations := d.ifAffordable(d.onOwnData(climb), climb.Seconds), d.withinLimit(mostAsLastResort)
 	if c == nil || iterations < leastIterations {
 		return
@@ -155,18 +155,27 @@ func (d *driver) judgeRounded(before *answer) {
 	point := *d.best.solution
 	point.Precise = nil
 	report := d.newChecker(verdict.Hints{}).Check(d.team, &point)
+	sameObjective := almostFactor * d.Tol
+	if !d.isNearEnough(report) { // neither answer is optimal
+		sameObjective = nearTolerance
+	}
 	switch {
 	case report.Accepted():
 		d.best = &answer{solution: &point, report: report, method: d.best.method}
 		d.notes += " It was finished in higher precision."
 	case !report.Measured():
 		d.best = before
-	case d.agreesWithBest(before, almostFactor*d.Tol) && report.LargestError() > roundingLoss*max(d.Tol, before.report.LargestError()):
+	case d.agreesWithBest(before, sameObjective) && report.LargestError() > roundingLoss*max(d.Tol, before.report.LargestError()):
 		d.best = before
 		d.notes += " A run in higher precision has confirmed the objective."
 	default:
 		d.rounded = &report
 	}
+}
+
+// isNearEnough reports whether an answer whose digits have passed the verdict is optimal, given the report on its doubles.
+func (d *driver) isNearEnough(rounded verdict.Report) bool {
+	return rounded.LargestError() <= max(nearTolerance, d.Tol)
 }
 
 // agreesWithBest reports whether both objectives of an answer are within a share of the best answer's.

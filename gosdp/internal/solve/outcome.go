@@ -87,7 +87,7 @@ func (d *driver) status(a *answer) (Status, string) {
 	case a.solution.Claim == model.DualInfeasible:
 		return DualInfeasible, "No y is feasible, so the objective is unbounded if any X is feasible; X is the certificate." +
 			excludedSizes(a, "y") + d.caveats(a)
-	case d.rounded != nil && d.rounded.LargestError() <= max(nearTolerance, d.Tol):
+	case d.rounded != nil && d.isNearEnough(*d.rounded):
 		return Optimal, d.onlyWithDigits() + d.caveats(a)
 	case d.rounded != nil:
 		return NearOptimal, d.onlyWithDigits() + d.caveats(a)

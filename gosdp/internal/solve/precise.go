@@ -136,7 +136,7 @@ func (d *driver) challenge(certificate *answer) {
 		return
 	}
 	d.best = nil
-	d.runForDigits(nil)
+	d.runForDigits(nil, true)
 	if !d.solved() || d.best.report.Ray {
 		d.best = certificate
 	}
@@ -150,17 +150,19 @@ func (d *driver) climbFrom(rough *answer) {
 	isNear, isSound := rough.within(nearTolerance, d.Tol), rough.report.LargestExcess()*d.Tol <= almostFactor*handOverTol
 	if cleaned, found := d.problem, d.noise; found.Any() && d.Noise <= roundingNoise && isNear {
 		d.problem, d.noise = d.given, noise.Found{}
-		d.runForDigits(rough)
+		d.runForDigits(rough, false)
 		if d.best.solution.Precise != nil && (d.solved() || d.cutShort()) && !d.hasLeft(rough) {
 			return
 		}
 		d.problem, d.noise, d.best = cleaned, found, rough
 	}
 	if isNear {
-		d.runForDigits(rough)
+		d.runForDigits(rough, false)
 	}
-	if !isNear || fairGain*d.best.report.LargestError() > rough.report.LargestError() {
-		d.runForDigits(nil)
+	for _, fromAfar := range []bool{!isNear, isNear} {
+		if !d.errorsWithin(min(nearTolerance, rough.report.LargestError()) / fairGain) {
+			d.runForDigits(nil, fromAfar)
+		}
 	}
 	if rough.hasValueOfFace && !d.solved() && d.hasLeft(rough) {
 		d.best = rough
@@ -183,7 +185,7 @@ func (d *driver) hasLeft(rough *answer) bool {
 }
 
 // runForDigits makes one run on the current data, from an answer or from a cold start, unless the solve is over.
-func (d *driver) runForDigits(from *answer) {
+func (d *driver) runForDigits(from *answer, fromAfar bool) {
 	if d.solved() || d.cutShort() {
 		return
 	}
@@ -191,7 +193,8 @@ func (d *driver) runForDigits(from *answer) {
 	if !d.LimitIsDefault {
 		iterations = d.MaxIterations - len(d.history)
 	}
-	climb.KeepDigits, d.lowerBound = true, math.Inf(-1) // that bound was only as exact as doubles
+	climb.KeepDigits, climb.FromAfar = true, fromAfar
+	d.lowerBound = math.Inf(-1) // that bound was only as exact as doubles
 	d.runOnLadder(d.onOwnData(climb), iterations)
 }
 

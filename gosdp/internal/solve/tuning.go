@@ -47,7 +47,7 @@ const (
 	mostOverestimate = 4
 	// Without an interior, a run may gain only a digit in ten iterations. It gets mostForDigits, unless the caller has set a limit.
 	mostForDigits = 1000
-	// A run that has divided the error by fairGain before it stalled had a good start, so no cold run follows.
+	// A run that has divided the error by fairGain before it stalled had a good start, so no other is tried.
 	fairGain = 1e4
 	// With a duality gap, the violation of one side times its size stays near one. mostViolationBySize is safely below that.
 	mostViolationBySize = 1e-4

@@ -22,6 +22,8 @@ type Climb struct {
 	// and the gap that this comes to. The units of the run may be such that the gap is far less than Error.
 	From  func() (point *model.Solution, gap float64)
 	Error float64
+	// FromAfar makes a cold start far larger than the data suggest, for a solution that may be.
+	FromAfar bool
 	// Seconds ends the run once the cost model has charged it that much. It may be infinite.
 	Seconds float64
 	// Fits reports whether so much memory may be used, which decides how high the run may climb.
@@ -85,7 +87,11 @@ func (s *ladder) start() {
 		s.firstMu = s.iterate.StartNear(point, stepBack*gap)
 	}
 	if s.firstMu == 0 {
-		x, slack := doubleDoubleStart*cmp.Or(s.sizeOfX, 1), doubleDoubleStart*cmp.Or(s.sizeOfS, 1)
+		margin := float64(doubleDoubleStart)
+		if s.FromAfar {
+			margin = farStart
+		}
+		x, slack := margin*cmp.Or(s.sizeOfX, 1), margin*cmp.Or(s.sizeOfS, 1)
 		s.iterate.StartCold(x, slack)
 		s.firstMu = x * slack
 	}

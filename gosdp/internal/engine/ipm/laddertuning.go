@@ -10,6 +10,10 @@ const (
 	reachOfRung = 0.7
 )
 
+// farStart is the margin of a cold start from afar. A start below the solution leads to short steps and a stall,
+// whereas one above it costs about an iteration for each digit, and digits that the higher precision can spare.
+const farStart = 1e10
+
 // stepBack is the gap of a warm start, as a multiple of the error of the point that it is made from.
 // The residuals that centring leaves are then small beside the gap.
 const stepBack = 3
