@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"fmt"
 	"math"
 
 	"gosdp/gosdp/internal/algebra/dense"
@@ -116,7 +117,7 @@ func (d *driver) finishWithDigits() {
 	if d.errorsWithin(almostFactor * d.Tol) {
 		climb.Seconds = almostSeconds
 	}
-	climb.KeepDigits, climb.FromAfar = true, !d.errorsWithin(nearTolerance)
+	climb.KeepDigits, climb.FromAfar = true, before.report.LargestError() > nearTolerance
 	c, iterations := d.ifAffordable(d.onOwnData(climb), climb.Seconds), d.withinLimit(mostAsLastResort)
 	if c == nil || iterations < leastIterations {
 		return
@@ -129,7 +130,12 @@ func (d *driver) finishWithDigits() {
 	switch {
 	case !d.solved():
 		d.best = before
-	case d.best.solution.Precise != nil:
+	case d.best.solution.Precise == nil: // a certificate
+	case d.best.report.RestsOnRounding(d.problem, d.best.solution.Precise, d.Tol):
+		d.best = before
+		d.notes += fmt.Sprintf(" Higher precision finds an optimum, but the rounding of the data alone could move it by more than tol. "+
+			"If the data are meant exactly as they are, pass a tol such as %g.", leastCasualTol/10)
+	default:
 		d.judgeRounded(before)
 	}
 }
@@ -155,6 +161,7 @@ func (d *driver) judgeRounded(before *answer) {
 	point := *d.best.solution
 	point.Precise = nil
 	report := d.newChecker(verdict.Hints{}).Check(d.team, &point)
+	isCleaner := before.within(nearTolerance, d.Tol) && report.LargestError() > roundingLoss*max(d.Tol, before.report.LargestError())
 	sameObjective := almostFactor * d.Tol
 	if !d.isNearEnough(report) { // neither answer is optimal
 		sameObjective = nearTolerance
@@ -165,7 +172,7 @@ func (d *driver) judgeRounded(before *answer) {
 		d.notes += " It was finished in higher precision."
 	case !report.Measured():
 		d.best = before
-	case d.agreesWithBest(before, sameObjective) && report.LargestError() > roundingLoss*max(d.Tol, before.report.LargestError()):
+	case isCleaner && d.agreesWithBest(before, sameObjective):
 		d.best = before
 		d.notes += " A run in higher precision has confirmed the objective."
 	default:

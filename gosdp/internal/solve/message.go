@@ -32,7 +32,7 @@ func (d *driver) optimality(a *answer) string {
 // onlyWithDigits is the first sentence for an answer that passes the verdict, but not once it is rounded.
 func (d *driver) onlyWithDigits() string {
 	return fmt.Sprintf("All six errors are within %g in higher precision, and the result keeps those digits as its precise point. "+
-		"Doubles cannot hold the solution well enough: the errors are reported for the rounded X and y, and the largest is %.1e.",
+		"Doubles cannot hold the solution well enough: the errors that are reported are those of the rounded point, and the largest is %.1e.",
 		d.Tol, d.rounded.LargestError())
 }
 

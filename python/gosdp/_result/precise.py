@@ -126,7 +126,7 @@ class Precise(Tabulated, Versioned):
 
 
 def with_digits(number: Decimal, error: float) -> str:
-    """In scientific notation, with two digits more than a relative error leaves right."""
-    places = 2 - math.floor(math.log10(error)) if 0 < error < 1 else _CONTEXT.prec
+    """In scientific notation, with two digits more than a relative error leaves right, or ten."""
+    places = max(9, 2 - math.floor(math.log10(error))) if 0 < error < math.inf else _CONTEXT.prec
     with decimal.localcontext(_CONTEXT):
         return f"{number:.{min(places, _CONTEXT.prec - 3)}e}"
