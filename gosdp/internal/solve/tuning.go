@@ -44,7 +44,7 @@ const (
 	// A tol between those is refused if the ladder would take more than longestUnasked seconds, and the caller has set no limit.
 	longestUnasked = 3600
 	// A prediction may be too long by mostOverestimate. So the ladder starts unless it would overrun a time limit by more.
-	mostOverestimate = 4
+	mostOverestimate = 10
 	// Without an interior, a run may gain only a digit in ten iterations. It gets mostForDigits, unless the caller has set a limit.
 	mostForDigits = 1000
 	// A run that has divided the error by fairGain before it stalled had a good start, so no other is tried.

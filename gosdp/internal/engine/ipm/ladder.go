@@ -31,7 +31,7 @@ type Climb struct {
 }
 
 // OnLadder returns the plan of the dense method in higher precision, or nil unless the cones are
-// symmetric and the objective is linear. The plan is priced at the rung that the tolerance is likely to need.
+// symmetric and the objective is linear. It is priced with half of its iterations on the rung that the tolerance is likely to need.
 func OnLadder(t *par.Team, p *model.Problem, climb Climb) *engine.Plan {
 	if !p.IsSymmetricLinear() {
 		return nil
@@ -44,7 +44,8 @@ func OnLadder(t *par.Team, p *model.Problem, climb Climb) *engine.Plan {
 	for likely < wide.QuadDouble && math.Pow(likely.Roundoff(), reachOfRung) > climb.Tol {
 		likely++
 	}
-	plan := &engine.Plan{Method: Dense, Seconds: iterations * cost.Seconds(likely), Bytes: machine.WithGarbage(cost.Bytes(likely))}
+	seconds := iterations * (cost.Seconds(wide.DoubleDouble) + cost.Seconds(likely)) / 2
+	plan := &engine.Plan{Method: Dense, Seconds: seconds, Bytes: machine.WithGarbage(cost.Bytes(likely))}
 	plan.NewSolver = func(goal engine.Goal) engine.Solver {
 		s := &ladder{Climb: climb, scales: scalesOf(p), team: t, problem: p, cost: cost, top: likely, timings: goal.Timings}
 		for s.top < wide.QuadDouble && climb.Fits(machine.WithGarbage(cost.Bytes(s.top+1))) {

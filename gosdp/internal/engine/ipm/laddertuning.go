@@ -5,7 +5,7 @@ package ipm
 // What a run is expected to need.
 const (
 	// From an approximate optimum it takes iterationsPerDigit, and at least leastWarmIterations.
-	iterationsPerDigit, leastWarmIterations = 0.7, 8
+	iterationsPerDigit, leastWarmIterations = 0.5, 8
 	// A rung reaches a tolerance of about its roundoff to the power reachOfRung.
 	reachOfRung = 0.7
 )

@@ -24,17 +24,16 @@ type Cost struct {
 	speedUp float64 // from the threads
 }
 
-// CostOf counts without allocating. The problem must have symmetric cones and a linear objective.
+// CostOf counts without building anything. The problem must have symmetric cones and a linear objective.
 func CostOf(p *model.Problem, threads int) Cost {
 	m, free := float64(len(p.B)), 0.0
 	c := Cost{numbers: m * m, speedUp: math.Sqrt(float64(threads))}
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		n, entries := float64(b.Size), float64(len(b.A)+len(b.RankOnes))
-		parts, rows, support := 0.0, 0.0, n
-		for part := range b.Parts() {
+		parts, support := 0.0, n
+		for range b.Parts() {
 			parts++
-			rows += min(n, 2*float64(len(part.Entries))) + float64(len(part.RankOnes))
 		}
 		c.lists += 2 * entries
 		switch {
@@ -44,7 +43,7 @@ func CostOf(p *model.Problem, threads int) Cost {
 		case b.Cone == model.PSD:
 			lifted := n + float64(len(b.RankOnes))
 			support = min(lifted*(lifted+1)/2, entries)
-			c.terms += blockProducts*n*n*lifted + perEntry*lifted*lifted + rows*min(lifted*lifted, perEntry*support)
+			c.terms += blockProducts*n*n*lifted + perEntry*lifted*lifted + nonzeroRows(b)*min(lifted*lifted, 2*wide.Lanes*support)
 			c.numbers += blockMatrices*n*(n+wide.Lanes) + 3*(lifted*lifted-n*n)
 			c.lists += 2*entries + 2*support
 		case b.Cone == model.SecondOrder:
@@ -64,6 +63,21 @@ func CostOf(p *model.Problem, threads int) Cost {
 		c.numbers += 2*m*m + free*(m+free)
 	}
 	return c
+}
+
+// nonzeroRows counts the rows that are not zero, over all A_p of a lifted block.
+func nonzeroRows(b *model.Block) float64 {
+	count, lastPart := len(b.RankOnes), make([]int32, b.Size)
+	for part := range b.Parts() {
+		for _, e := range part.Entries {
+			for _, i := range [2]int32{e.Row, e.Col} {
+				if lastPart[i] != part.Constraint+1 {
+					count, lastPart[i] = count+1, part.Constraint+1
+				}
+			}
+		}
+	}
+	return float64(count)
 }
 
 // Seconds is the time of an iteration.
