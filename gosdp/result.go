@@ -88,8 +88,8 @@ type Result struct {
 	// large to factor, so that Lanczos's method estimated its least eigenvalue, or if the solve was stopped
 	// before the test.
 	Proved bool
-	// Precise is the point with all its digits, if it has more than float64, as for a Tol below 1e-12. The
-	// status and Errors are then about it. Otherwise it is nil.
+	// Precise is the point with all its digits, if it has more than float64, and is otherwise nil. The status
+	// is then about it. So are Errors for a Tol below 1e-12; for a larger one they are those of the rounded point.
 	Precise *Precise
 }
 

@@ -1,6 +1,7 @@
 """Tolerances beyond floats. Answers are rechecked in exact rational arithmetic."""
 
 import decimal
+import importlib
 import json
 import pickle
 from decimal import Decimal
@@ -9,6 +10,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from numpy.polynomial.chebyshev import chebpts1, chebvander
+from scipy.special import eval_gegenbauer
 
 import gosdp
 from gosdp import cli, problems
@@ -52,7 +55,11 @@ def random_block(rng, kind, m):
         return G + G.conj().swapaxes(1, 2), np.eye(n), gosdp.PSD
     if kind == "cones":
         inside = np.array([1.0, 0, 0, 1, 1, 0])
-        return rng.standard_normal((m, 6)), inside, lambda c, A: gosdp.SecondOrder(c, A, sizes=[3, 1, 2])
+        return (
+            rng.standard_normal((m, 6)),
+            inside,
+            lambda c, A: gosdp.SecondOrder(c, A, sizes=[3, 1, 2]),
+        )
     A = rng.standard_normal((m, n))
     if kind == "free":
         return A[:, :2], np.zeros(2), gosdp.Free
@@ -125,10 +132,7 @@ def test_closed_forms_of_the_pentagon(tol):
     cut = (25 + 5 * root(5)) / 8
     for problem, optimum in (
         (problems.lovasz_theta(cycle(5)), root(5)),
-        (
-            problems.max_cut(cycle(5)),
-            cut,
-        ),
+        (problems.max_cut(cycle(5)), cut),
     ):
         result = problem.solve(tol=tol)
         assert result.status == "optimal", result.message
@@ -205,9 +209,7 @@ def test_a_certificate_has_no_more_digits():
 
 
 def test_what_is_out_of_reach_is_said_before_the_start():
-    small, seen = problems.max_cut(cycle(5)), []
-    with pytest.raises(ValueError, match="reaches only 1e-50"):
-        small.solve(tol=1e-70, callback=seen.append)
+    seen = []
     long = problems.max_cut(sp.eye_array(5000, k=1) + sp.eye_array(5000, k=-1))
     with pytest.raises(MemoryError, match="higher precision"):
         long.solve(tol=1e-25, memory_limit=1e9, callback=seen.append)
@@ -217,12 +219,27 @@ def test_what_is_out_of_reach_is_said_before_the_start():
     for limit, reason in (1e9, "GB of memory"), (1e12, "would take about"):
         casual = long.solve(tol=1e-16, memory_limit=limit, max_iterations=15)
         assert casual.precise is None and reason in casual.message
+    limited = long.solve(tol=1e-25, memory_limit=1e9, max_iterations=15)
+    assert limited.iterations <= 15 and "GB of memory" in limited.message
+
+
+def test_a_tolerance_beyond_every_precision_gets_what_there_is():
+    result = problems.lovasz_theta(cycle(5)).solve(tol=1e-300)
+    assert result.status == "near_optimal" and "1e-50 or more" in result.message
+    assert abs(Fraction(result.precise.dual_objective) - root(5)) < 1e-45
 
 
 def test_other_cones_and_methods_keep_to_doubles():
     logarithm = gosdp.Problem([gosdp.PSD(np.eye(2), [np.eye(2)], log_det=1)], [1]).solve(tol=1e-30)
     named = problems.max_cut(cycle(5)).solve(tol=1e-30, method="lowrank", max_iterations=20)
-    for result in logarithm, named:
+    identity, nothing = np.eye(2), np.zeros((2, 2))
+    dephasing = [np.diag([1.0, 0]), np.diag([0.0, 1])]
+    block = gosdp.RelativeEntropy(
+        (1, nothing), ([0, 0], [identity, 1 - identity]), channel=dephasing
+    )
+    entropy = gosdp.Problem([block], [1, 0.6]).solve(tol=1e-25)
+    assert "relative entropy" in entropy.message
+    for result in logarithm, named, entropy:
         assert result.precise is None and result.errors.max() < 1e-5
         assert "only double precision" in result.message
 
@@ -270,19 +287,84 @@ def test_auto_climbs_to_a_distant_infimum():
     assert result.y[0] == pytest.approx(1, abs=1e-5)
 
 
-def test_auto_keeps_the_digits_where_floats_cannot_hold_the_answer():
-    """Stengle's bound of order k on 1 - x² over (1 - x²)³ ≥ 0 is -1/(k(k - 2)). Its squares are huge."""
-    k = 16
+def stengle(k, scale=1.0):
+    """The bound of order k on 1 - x² over (1 - x²)³ ≥ 0 is -1/(k(k - 2)). Its squares are huge."""
+    powers = range(2 * k + 1)
 
     def gram(size, weight):
         degrees = np.add.outer(range(size), range(size))
-        return [sum(w * (degrees == d - 2 * j) for j, w in enumerate(weight)) for d in range(33)]
+        return [sum(w * (degrees == d - 2 * j) for j, w in enumerate(weight)) for d in powers]
 
-    b = np.zeros(2 * k + 1)
+    b = np.zeros(len(powers))
     b[[0, 2]] = 1, -1
-    squares = [(k + 1, [1]), (k - 2, [1, -3, 3, -1])]
+    squares = [(k + 1, [1]), (k - 2, scale * np.array([1, -3, 3, -1]))]
     blocks = [gosdp.PSD(np.zeros((n, n)), gram(n, weight)) for n, weight in squares]
-    result = gosdp.Problem([gosdp.Free([1], np.eye(33, 1)), *blocks], b, maximize=True).solve()
-    assert result.status == "optimal", result.message
+    return gosdp.Problem([gosdp.Free([1], np.eye(len(b), 1)), *blocks], b, maximize=True)
+
+
+@pytest.mark.parametrize("k, status", [(16, "optimal"), (22, "near_optimal")])
+def test_auto_keeps_the_digits_where_floats_cannot_hold_the_answer(k, status):
+    problem = stengle(k)
+    result = problem.solve()
+    assert result.status == status, result.message
     assert result.primal_objective == pytest.approx(-1 / (k * (k - 2)), rel=1e-5)
-    assert result.precise and "Rounded to doubles" in result.message
+
+    def residual(blocks):
+        bound, *squares = (exact(np.asarray(block.X)) for block in blocks)
+        rows = np.eye(2 * k + 1, 1, dtype=int) @ bound - exact(problem.b)
+        for block, X in zip(problem.blocks[1:], squares, strict=True):
+            rows += exact(block.A.toarray()) @ X.ravel()
+        return np.linalg.norm(rows.astype(float)) / 2
+
+    assert residual(result.precise.blocks) < 1e-7
+    assert result.errors.max() > max(1e-7, residual(result.blocks) / 10)  # those of the floats
+
+
+def test_auto_makes_no_claim_that_rests_on_the_rounding_of_the_data():
+    problem = stengle(16, scale=0.1)  # 3 * 0.1 is rounded, which splits the triple root
+    result = problem.solve()
+    assert result.status != "optimal" and "rounding of the data alone" in result.message
+    assert problem.solve(tol=1e-25).status == "optimal"
+
+
+def test_digits_find_an_optimum_beyond_what_a_certificate_rules_out():
+    """Delsarte's bound on the kissing number in dimension 64 is near 1.9e11."""
+    t, degrees = 0.75 * chebpts1(41) - 0.25, np.arange(1, 41)
+    G = eval_gegenbauer(degrees, 31, t[:, None]) / eval_gegenbauer(degrees, 31, 1)
+    blocks = [gosdp.Nonnegative(np.ones(40), G)]
+    for weight, n in (np.ones(41), 21), ((t + 1) * (0.5 - t), 20):
+        V = chebvander((t + 0.25) / 0.75, n - 1)
+        blocks.append(gosdp.PSD(np.zeros((n, n)), np.einsum("p,pi,pj->pij", weight, V, V)))
+    result = gosdp.Problem(blocks, -np.ones(41)).solve(tol=1e-21)
+    assert result.status == "optimal", result.message
+    f, *squares = (exact(block.X) for block in result.precise.blocks)
+    assert min(f) >= 0 and all(map(is_definite, squares))
+    rows = 1 + exact(G) @ f
+    for block, X in zip(blocks[1:], squares, strict=True):
+        rows += exact(block.A.toarray()) @ X.ravel()
+    assert abs(rows).max() < 1e-20 and 1e11 < sum(f) < 1e12
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_digits_go_on_from_a_solve_on_faces(seed):
+    """X₀₀ = 0 forces X₁₁ = X₀₂ = 0. What remains is the least eigenvalue of a 2×2 matrix."""
+    p, q, r = np.random.default_rng(seed).uniform(1, 2, 3)
+    C, A = np.zeros((4, 4)), np.zeros((3, 4, 4))
+    C[2:, 2:] = [[p, q], [q, r]]
+    A[0, 0, 0] = A[1, 1, 1] = A[1, 0, 2] = A[1, 2, 0] = A[2, 2, 2] = A[2, 3, 3] = 1
+    result = gosdp.solve(C, A, [0, 0, 1], tol=1e-25)
+    assert result.status == "optimal", result.message
+    value = Fraction(result.precise.primal_objective)
+    assert value < min(p, r)
+    assert abs((value - Fraction(p)) * (value - Fraction(r)) - Fraction(q) ** 2) < 1e-23
+
+
+@pytest.mark.parametrize("route", [{"solver": "GOSDP"}, {"method": "gosdp"}])
+def test_cvxpy_keeps_the_digits_in_its_statistics(route):
+    cp = pytest.importorskip("cvxpy")
+    importlib.import_module("gosdp.cvxpy")
+    X = cp.Variable((2, 2), PSD=True)
+    model = cp.Problem(cp.Minimize(X[0, 0] + 2 * X[0, 1]), [cp.trace(X) == 1])
+    assert model.solve(tol=1e-30, **route) == pytest.approx((1 - 5**0.5) / 2, rel=1e-15)
+    value = Fraction(model.solver_stats.extra_stats.precise.primal_objective)
+    assert abs(abs(value) - (root(5) - 1) / 2) < 1e-29

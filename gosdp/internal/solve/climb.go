@@ -1,7 +1,6 @@
 package solve
 
 import (
-	"fmt"
 	"math"
 
 	"gosdp/gosdp/internal/algebra/dense"
@@ -105,6 +104,7 @@ func afreshOnLadder(d *driver, planned *plan.Candidate) *plan.Candidate {
 
 // finishWithDigits is the last resort at an ordinary tolerance. The solution may be so large beside
 // the objective that no point in float64 can pass the verdict, whereas one with more digits can.
+// That point is not taken if it solves only the stored data, and perhaps not those that were rounded to them.
 func (d *driver) finishWithDigits() {
 	before, halt := d.best, d.halt
 	if d.solved() || before == nil || !d.climbsUnasked() {
@@ -122,6 +122,10 @@ func (d *driver) finishWithDigits() {
 	if c == nil || iterations < leastIterations {
 		return
 	}
+	if d.errorsWithin(nearTolerance) && before.report.RestsOnRounding(d.problem, d.widened(before.solution).Precise, d.Tol) {
+		d.notes += dependsOnRounding
+		return
+	}
 	d.halt = ""
 	d.runOnLadder(c, iterations)
 	if d.halt != Stopped {
@@ -133,8 +137,7 @@ func (d *driver) finishWithDigits() {
 	case d.best.solution.Precise == nil: // a certificate
 	case d.best.report.RestsOnRounding(d.problem, d.best.solution.Precise, d.Tol):
 		d.best = before
-		d.notes += fmt.Sprintf(" Higher precision finds an optimum, but the rounding of the data alone could move it by more than tol. "+
-			"If the data are meant exactly as they are, pass a tol such as %g.", leastCasualTol/10)
+		d.notes += dependsOnRounding
 	default:
 		d.judgeRounded(before)
 	}

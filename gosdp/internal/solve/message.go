@@ -29,6 +29,10 @@ func (d *driver) optimality(a *answer) string {
 		"because it is a difference of terms that are far larger than b or C.", d.Tol, largest)
 }
 
+// dependsOnRounding says why higher precision has given no claim at an ordinary tolerance.
+const dependsOnRounding = " The rounding of the data alone could move the optimum by more than tol. " +
+	"If the data are meant exactly as they are, pass a tol such as 1e-25."
+
 // onlyWithDigits is the first sentence for an answer that passes the verdict, but not once it is rounded.
 func (d *driver) onlyWithDigits() string {
 	return fmt.Sprintf("All six errors are within %g in higher precision, and the result keeps those digits as its precise point. "+
