@@ -335,7 +335,10 @@ def test_digits_find_an_optimum_beyond_what_a_certificate_rules_out():
     for weight, n in (np.ones(41), 21), ((t + 1) * (0.5 - t), 20):
         V = chebvander((t + 0.25) / 0.75, n - 1)
         blocks.append(gosdp.PSD(np.zeros((n, n)), np.einsum("p,pi,pj->pij", weight, V, V)))
-    result = gosdp.Problem(blocks, -np.ones(41)).solve(tol=1e-21)
+    problem = gosdp.Problem(blocks, -np.ones(41))
+    result, ordinary = problem.solve(tol=1e-21), problem.solve()
+    assert ordinary.status in ("optimal", "near_optimal"), ordinary.message
+    assert ordinary.primal_objective == pytest.approx(result.primal_objective, rel=1e-3)
     assert result.status == "optimal", result.message
     f, *squares = (exact(block.X) for block in result.precise.blocks)
     assert min(f) >= 0 and all(map(is_definite, squares))

@@ -12,7 +12,7 @@ import (
 )
 
 // This file has the runs on the ladder of precisions, and those among them that
-// a solve makes unasked, at an ordinary tolerance. precise.go has the other tolerances.
+// a solve makes unasked, at an ordinary tolerance. lastresort.go has the last of those, and precise.go the other tolerances.
 
 // mayClimb reports whether the method that was asked for allows the ladder, which is the dense method.
 func (j *job) mayClimb() bool { return j.Method == engine.Auto || j.Method == plan.MostAccurate }
@@ -102,47 +102,6 @@ func afreshOnLadder(d *driver, planned *plan.Candidate) *plan.Candidate {
 	return d.ifAffordable(d.planner.OnLadder(planned.Form, d.newClimb(nil, seconds)), seconds)
 }
 
-// finishWithDigits is the last resort at an ordinary tolerance. The solution may be so large beside
-// the objective that no point in float64 can pass the verdict, whereas one with more digits can.
-// That point is not taken if it solves only the stored data, and perhaps not those that were rounded to them.
-func (d *driver) finishWithDigits() {
-	before, halt := d.best, d.halt
-	if d.solved() || before == nil || !d.climbsUnasked() {
-		return
-	}
-	if d.team.Stopped() || halt != "" && !(halt == IterationLimit && d.LimitIsDefault) {
-		return
-	}
-	climb := d.newClimb(nil, polishSeconds)
-	if d.errorsWithin(almostFactor * d.Tol) {
-		climb.Seconds = almostSeconds
-	}
-	climb.KeepDigits, climb.FromAfar = true, before.report.LargestError() > nearTolerance
-	c, iterations := d.ifAffordable(d.onOwnData(climb), climb.Seconds), d.withinLimit(mostAsLastResort)
-	if c == nil || iterations < leastIterations {
-		return
-	}
-	if d.errorsWithin(nearTolerance) && before.report.RestsOnRounding(d.problem, d.widened(before.solution).Precise, d.Tol) {
-		d.notes += dependsOnRounding
-		return
-	}
-	d.halt = ""
-	d.runOnLadder(c, iterations)
-	if d.halt != Stopped {
-		d.halt = halt
-	}
-	switch {
-	case !d.solved():
-		d.best = before
-	case d.best.solution.Precise == nil: // a certificate
-	case d.best.report.RestsOnRounding(d.problem, d.best.solution.Precise, d.Tol):
-		d.best = before
-		d.notes += dependsOnRounding
-	default:
-		d.judgeRounded(before)
-	}
-}
-
 // checkGrowth refuses a precise point whose X or y, in the units of the frame, is about as large as the inverse of its own
 // violation. That side may have no feasible point nearby. With enough digits, a problem with a duality gap has such points.
 func (d *driver) checkGrowth(a *answer) {
@@ -156,40 +115,4 @@ func (d *driver) checkGrowth(a *answer) {
 		largest = max(largest, ofX*dense.MaxAbs(primal.Diagonal(d.team, x)))
 	}
 	a.report.RefuseObjective(verdict.Relative(largest/mostViolationBySize, d.Tol), d.Tol)
-}
-
-// judgeRounded measures the best answer as a caller sees it who reads only doubles. If those pass, they need no
-// more digits. If the answer before has the same objective and far smaller errors, it is of more use.
-func (d *driver) judgeRounded(before *answer) {
-	point := *d.best.solution
-	point.Precise = nil
-	report := d.newChecker(verdict.Hints{}).Check(d.team, &point)
-	isCleaner := before.within(nearTolerance, d.Tol) && report.LargestError() > roundingLoss*max(d.Tol, before.report.LargestError())
-	sameObjective := almostFactor * d.Tol
-	if !d.isNearEnough(report) { // neither answer is optimal
-		sameObjective = nearTolerance
-	}
-	switch {
-	case report.Accepted():
-		d.best = &answer{solution: &point, report: report, method: d.best.method}
-		d.notes += " It was finished in higher precision."
-	case !report.Measured():
-		d.best = before
-	case isCleaner && d.agreesWithBest(before, sameObjective):
-		d.best = before
-		d.notes += " A run in higher precision has confirmed the objective."
-	default:
-		d.rounded = &report
-	}
-}
-
-// isNearEnough reports whether an answer whose digits have passed the verdict is optimal, given the report on its doubles.
-func (d *driver) isNearEnough(rounded verdict.Report) bool {
-	return rounded.LargestError() <= max(nearTolerance, d.Tol)
-}
-
-// agreesWithBest reports whether both objectives of an answer are within a share of the best answer's.
-func (d *driver) agreesWithBest(a *answer, share float64) bool {
-	best := d.best.report.Dual
-	return max(math.Abs(a.report.Primal-best), math.Abs(a.report.Dual-best)) <= share*(math.Abs(best)+math.Abs(a.report.Dual))
 }

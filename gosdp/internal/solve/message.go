@@ -33,11 +33,11 @@ func (d *driver) optimality(a *answer) string {
 const dependsOnRounding = " The rounding of the data alone could move the optimum by more than tol. " +
 	"If the data are meant exactly as they are, pass a tol such as 1e-25."
 
-// onlyWithDigits is the first sentence for an answer that passes the verdict, but not once it is rounded.
+// onlyWithDigits is the first sentence for the answer of the last resort.
 func (d *driver) onlyWithDigits() string {
 	return fmt.Sprintf("All six errors are within %g in higher precision, and the result keeps those digits as its precise point. "+
-		"Doubles cannot hold the solution well enough: the errors that are reported are those of the rounded point, and the largest is %.1e.",
-		d.Tol, d.rounded.LargestError())
+		"The errors that are reported are those of that point rounded to doubles, and the largest is %.1e.",
+		d.Tol, d.inDigits.rounded.LargestError())
 }
 
 // excludedSizes says up to which size a certificate rules out a feasible X or y, unless it is exact.

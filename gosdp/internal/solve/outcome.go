@@ -67,8 +67,8 @@ func (d *driver) outcome() *Outcome {
 	status, message := d.status(a)
 	message += d.notes + d.noise.Message(d.blockNames(d.problem))
 	errors := a.report.Errors
-	if d.rounded != nil {
-		errors = d.rounded.Errors
+	if d.inDigits != nil {
+		errors = d.inDigits.rounded.Errors
 	}
 	return &Outcome{
 		Status: status, Message: message, Solution: a.solution, Solved: d.problem,
@@ -87,10 +87,8 @@ func (d *driver) status(a *answer) (Status, string) {
 	case a.solution.Claim == model.DualInfeasible:
 		return DualInfeasible, "No y is feasible, so the objective is unbounded if any X is feasible; X is the certificate." +
 			excludedSizes(a, "y") + d.caveats(a)
-	case d.rounded != nil && d.isNearEnough(*d.rounded):
-		return Optimal, d.onlyWithDigits() + d.caveats(a)
-	case d.rounded != nil:
-		return NearOptimal, d.onlyWithDigits() + d.caveats(a)
+	case d.inDigits != nil:
+		return d.inDigits.status, d.onlyWithDigits() + d.caveats(a)
 	case a.report.Accepted() && !(a.isRoughZero(d.Tol) && d.cutShort()):
 		return Optimal, d.optimality(a) + d.caveats(a)
 	case d.halt == IterationLimit:

@@ -14,7 +14,6 @@ import (
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite/idle"
 	"gosdp/gosdp/internal/rewrite/noise"
-	"gosdp/gosdp/internal/verdict"
 )
 
 // Solve solves a minimisation. The error is a *TooLarge, an *Inapplicable or an *OutOfReach; a
@@ -72,8 +71,8 @@ type driver struct {
 	best       *answer
 	bestRay    *answer // the best of the rays that the verdict refused
 	lowerBound float64 // the largest b'y of a y that was exactly feasible
-	// rounded is the report on the doubles of the best answer, if at an ordinary tolerance only its digits have passed.
-	rounded *verdict.Report
+	// inDigits is set if the best answer is that of the last resort, and needs its digits.
+	inDigits *inDigitsAlone
 	// faces is what facial reduction through a chain of faces has found.
 	faces faces
 	// sawNonzero says that an iterate has come near an optimum that is far from zero.

@@ -22,6 +22,8 @@ const (
 	polishSeconds, rescueSeconds, mostOnLadder = 20, 60, 100
 	// The last resort has to travel all the way to a solution that doubles cannot hold, and gets mostAsLastResort iterations.
 	mostAsLastResort = 300
+	// It also tests a certificate from an iterate whose objectives differ by less than togetherGap of their size.
+	togetherGap = 0.1
 	// Rounded to doubles, its answer may have roundingLoss times the errors of an earlier one with the same objective.
 	roundingLoss = 3
 	// The length of a first-order run cannot be predicted. As an attempt it gets this

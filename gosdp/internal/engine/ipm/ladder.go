@@ -54,6 +54,11 @@ func OnLadder(t *par.Team, p *model.Problem, climb Climb) *engine.Plan {
 		s.start()
 		l := newLoop(t, s, goal, plan.Seconds, centrings(p))
 		l.stall.patience = doubleDoublePatience
+		for kind, aim := range l.rayAims {
+			if climb.FromAfar {
+				l.rayAims[kind] = min(aim, farRayError)
+			}
+		}
 		return l
 	}
 	return plan

@@ -14,6 +14,9 @@ const (
 // whereas one above it costs about an iteration for each digit, and digits that the higher precision can spare.
 const farStart = 1e10
 
+// farRayError is the error at which such a run first offers a ray. A rougher one does not rule out the solution that it seeks.
+const farRayError = 1e-20
+
 // stepBack is the gap of a warm start, as a multiple of the error of the point that it is made from.
 // The residuals that centring leaves are then small beside the gap.
 const stepBack = 3
