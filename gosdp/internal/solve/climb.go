@@ -1,9 +1,7 @@
 package solve
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/engine"
@@ -14,7 +12,7 @@ import (
 )
 
 // This file has the runs on the ladder of precisions, and those among them that
-// a solve makes unasked, at an ordinary tolerance. precise.go has the other tolerances.
+// a solve makes unasked, at an ordinary tolerance. lastresort.go has the last of those, and precise.go the other tolerances.
 
 // mayClimb reports whether the method that was asked for allows the ladder, which is the dense method.
 func (j *job) mayClimb() bool { return j.Method == engine.Auto || j.Method == plan.MostAccurate }
@@ -68,9 +66,9 @@ func (d *driver) unaskedSeconds() float64 {
 	return rescueSeconds
 }
 
-// ifAffordable returns an unasked run, or nil if it is not expected to finish in its time and the caller's.
-func (d *driver) ifAffordable(c *plan.Candidate) *plan.Candidate {
-	if !d.planner.Fits(c) || c.Seconds > min(d.unaskedSeconds(), d.TimeLimit-d.seconds()) {
+// ifAffordable returns an unasked run, or nil if it is not expected to finish in the given time and the caller's.
+func (d *driver) ifAffordable(c *plan.Candidate, seconds float64) *plan.Candidate {
+	if !d.planner.Fits(c) || c.Seconds > min(seconds, d.TimeLimit-d.seconds()) {
 		return nil
 	}
 	return c
@@ -86,7 +84,7 @@ func onwardsOnLadder(d *driver, _ *plan.Candidate) *plan.Candidate {
 	if !d.climbsUnasked() || !d.errorsWithin(nearTolerance) {
 		return nil
 	}
-	return d.ifAffordable(d.onOwnData(d.newClimb(d.best, d.unaskedSeconds())))
+	return d.ifAffordable(d.onOwnData(d.newClimb(d.best, polishSeconds)), polishSeconds)
 }
 
 // afreshOnLadder starts cold, since an iterate that has drifted is no place to go on from. It needs no facial reduction.
@@ -100,38 +98,8 @@ func afreshOnLadder(d *driver, planned *plan.Candidate) *plan.Candidate {
 			planned = c
 		}
 	}
-	return d.ifAffordable(d.planner.OnLadder(planned.Form, d.newClimb(nil, d.unaskedSeconds())))
-}
-
-// finishWithDigits is the last resort at an ordinary tolerance, for a solve whose iterates have come close to it.
-// The solution may be so large beside the objective that no point in float64 can pass the verdict. A point with
-// more digits can. It is taken if it does, and if rounding it leaves errors about as small as those reached before.
-func (d *driver) finishWithDigits() {
-	before, halt := d.best, d.halt
-	isClose := func(r Record) bool {
-		return max(r.PrimalInfeasibility, r.DualInfeasibility, r.Gap) <= closeFactor*d.Tol
-	}
-	if d.solved() || before == nil || !d.climbsUnasked() || !slices.ContainsFunc(d.history, isClose) {
-		return
-	}
-	if d.team.Stopped() || halt != "" && !(halt == IterationLimit && d.LimitIsDefault) {
-		return
-	}
-	climb := d.newClimb(nil, d.unaskedSeconds())
-	climb.KeepDigits = true
-	c := d.ifAffordable(d.onOwnData(climb))
-	iterations := d.withinLimit(mostOnLadder)
-	if c == nil || iterations < leastIterations {
-		return
-	}
-	d.halt = ""
-	d.runOnLadder(c, iterations)
-	if d.halt != Stopped {
-		d.halt = halt
-	}
-	if !d.solved() || d.best.solution.Precise != nil && !d.takeRounded(before) {
-		d.best = before
-	}
+	seconds := d.unaskedSeconds()
+	return d.ifAffordable(d.planner.OnLadder(planned.Form, d.newClimb(nil, seconds)), seconds)
 }
 
 // checkGrowth refuses a precise point whose X or y, in the units of the frame, is about as large as the inverse of its own
@@ -147,22 +115,4 @@ func (d *driver) checkGrowth(a *answer) {
 		largest = max(largest, ofX*dense.MaxAbs(primal.Diagonal(d.team, x)))
 	}
 	a.report.RefuseObjective(verdict.Relative(largest/mostViolationBySize, d.Tol), d.Tol)
-}
-
-// takeRounded judges the rounded point of the best answer, and reports whether that answer may stand.
-func (d *driver) takeRounded(before *answer) bool {
-	point := *d.best.solution
-	point.Precise = nil
-	report := d.newChecker(verdict.Hints{}).Check(d.team, &point)
-	switch rounded := report.LargestError(); {
-	case report.Accepted():
-		d.best = &answer{solution: &point, report: report, method: d.best.method}
-		d.notes += " It was finished in higher precision."
-	case rounded <= min(closeFactor*d.Tol, roundingLoss*max(d.Tol, before.report.LargestError())):
-		d.notes += fmt.Sprintf(" No point in double precision passed the verdict, so it was made in higher precision, "+
-			"and the result keeps those digits. Rounded to doubles, X and y have a largest error of %.1e.", rounded)
-	default:
-		return false
-	}
-	return true
 }

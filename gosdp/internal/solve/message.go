@@ -29,6 +29,17 @@ func (d *driver) optimality(a *answer) string {
 		"because it is a difference of terms that are far larger than b or C.", d.Tol, largest)
 }
 
+// dependsOnRounding says why higher precision has given no claim at an ordinary tolerance.
+const dependsOnRounding = " The rounding of the data alone could move the optimum by more than tol. " +
+	"If the data are meant exactly as they are, pass a tol such as 1e-25."
+
+// onlyWithDigits is the first sentence for the answer of the last resort.
+func (d *driver) onlyWithDigits() string {
+	return fmt.Sprintf("All six errors are within %g in higher precision, and the result keeps those digits as its precise point. "+
+		"The errors that are reported are those of that point rounded to doubles, and the largest is %.1e.",
+		d.Tol, d.inDigits.rounded.LargestError())
+}
+
 // excludedSizes says up to which size a certificate rules out a feasible X or y, unless it is exact.
 func excludedSizes(a *answer, variable string) string {
 	if math.IsInf(a.report.ExcludedSize(), 1) {

@@ -3,7 +3,8 @@
 // It removes rounding noise, puts the problem in a frame (frame.go), and runs the planner's
 // choice (planned.go). If that falls short, it goes through a table of further attempts
 // (attempts.go). A watch follows each run (watch.go): it maps what the run offers back to
-// the caller's problem, where package verdict decides whether it may be claimed.
+// the caller's problem, where package verdict decides whether it may be claimed. Where
+// doubles are not enough, it goes on in higher precision (climb.go and precise.go).
 package solve
 
 import (
@@ -70,6 +71,8 @@ type driver struct {
 	best       *answer
 	bestRay    *answer // the best of the rays that the verdict refused
 	lowerBound float64 // the largest b'y of a y that was exactly feasible
+	// inDigits is set if the best answer is that of the last resort, and needs its digits.
+	inDigits *inDigitsAlone
 	// faces is what facial reduction through a chain of faces has found.
 	faces faces
 	// sawNonzero says that an iterate has come near an optimum that is far from zero.

@@ -22,6 +22,8 @@ type Climb struct {
 	// and the gap that this comes to. The units of the run may be such that the gap is far less than Error.
 	From  func() (point *model.Solution, gap float64)
 	Error float64
+	// FromAfar makes a cold start far larger than the data suggest, for a solution that may be.
+	FromAfar bool
 	// Seconds ends the run once the cost model has charged it that much. It may be infinite.
 	Seconds float64
 	// Fits reports whether so much memory may be used, which decides how high the run may climb.
@@ -29,7 +31,7 @@ type Climb struct {
 }
 
 // OnLadder returns the plan of the dense method in higher precision, or nil unless the cones are
-// symmetric and the objective is linear. The plan is priced at the rung that the tolerance is likely to need.
+// symmetric and the objective is linear. It is priced with half of its iterations on the rung that the tolerance is likely to need.
 func OnLadder(t *par.Team, p *model.Problem, climb Climb) *engine.Plan {
 	if !p.IsSymmetricLinear() {
 		return nil
@@ -42,7 +44,8 @@ func OnLadder(t *par.Team, p *model.Problem, climb Climb) *engine.Plan {
 	for likely < wide.QuadDouble && math.Pow(likely.Roundoff(), reachOfRung) > climb.Tol {
 		likely++
 	}
-	plan := &engine.Plan{Method: Dense, Seconds: iterations * cost.Seconds(likely), Bytes: machine.WithGarbage(cost.Bytes(likely))}
+	seconds := iterations * (cost.Seconds(wide.DoubleDouble) + cost.Seconds(likely)) / 2
+	plan := &engine.Plan{Method: Dense, Seconds: seconds, Bytes: machine.WithGarbage(cost.Bytes(likely))}
 	plan.NewSolver = func(goal engine.Goal) engine.Solver {
 		s := &ladder{Climb: climb, scales: scalesOf(p), team: t, problem: p, cost: cost, top: likely, timings: goal.Timings}
 		for s.top < wide.QuadDouble && climb.Fits(machine.WithGarbage(cost.Bytes(s.top+1))) {
@@ -51,6 +54,11 @@ func OnLadder(t *par.Team, p *model.Problem, climb Climb) *engine.Plan {
 		s.start()
 		l := newLoop(t, s, goal, plan.Seconds, centrings(p))
 		l.stall.patience = doubleDoublePatience
+		for kind, aim := range l.rayAims {
+			if climb.FromAfar {
+				l.rayAims[kind] = min(aim, farRayError)
+			}
+		}
 		return l
 	}
 	return plan
@@ -85,7 +93,11 @@ func (s *ladder) start() {
 		s.firstMu = s.iterate.StartNear(point, stepBack*gap)
 	}
 	if s.firstMu == 0 {
-		x, slack := doubleDoubleStart*cmp.Or(s.sizeOfX, 1), doubleDoubleStart*cmp.Or(s.sizeOfS, 1)
+		margin := float64(doubleDoubleStart)
+		if s.FromAfar {
+			margin = farStart
+		}
+		x, slack := margin*cmp.Or(s.sizeOfX, 1), margin*cmp.Or(s.sizeOfS, 1)
 		s.iterate.StartCold(x, slack)
 		s.firstMu = x * slack
 	}

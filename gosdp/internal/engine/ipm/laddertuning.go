@@ -5,10 +5,17 @@ package ipm
 // What a run is expected to need.
 const (
 	// From an approximate optimum it takes iterationsPerDigit, and at least leastWarmIterations.
-	iterationsPerDigit, leastWarmIterations = 0.7, 8
+	iterationsPerDigit, leastWarmIterations = 0.5, 8
 	// A rung reaches a tolerance of about its roundoff to the power reachOfRung.
 	reachOfRung = 0.7
 )
+
+// farStart is the margin of a cold start from afar. A start below the solution leads to short steps and a stall,
+// whereas one above it costs about an iteration for each digit, and digits that the higher precision can spare.
+const farStart = 1e10
+
+// farRayError is the error at which such a run first offers a ray. A rougher one does not rule out the solution that it seeks.
+const farRayError = 1e-20
 
 // stepBack is the gap of a warm start, as a multiple of the error of the point that it is made from.
 // The residuals that centring leaves are then small beside the gap.
