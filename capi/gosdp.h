@@ -267,7 +267,7 @@ typedef struct {
      * factor, so that Lanczos's method estimated its least eigenvalue, or if the solve was stopped
      * before the test. */
     int64_t proved;
-    int64_t precise; /* 1 if the status and the errors are about the point of gosdp_result_precise */
+    int64_t precise; /* 1 if the status is about the point of gosdp_result_precise */
 } gosdp_summary;
 
 gosdp_code gosdp_result_summary(gosdp_handle result, gosdp_summary *summary, gosdp_error *error);

@@ -29,6 +29,8 @@ RETURNED = (
     "Completion",
     "Cut",
     "Bounds",
+    "Precise",
+    "PreciseBlock",
 )
 
 

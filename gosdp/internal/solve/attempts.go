@@ -45,7 +45,7 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 	first := d.frame
 	var made []string
 	for _, a := range attempts {
-		if d.doneWithFrame() || d.leavesItToLadder() {
+		if d.doneWithFrame() || len(made) > 0 && d.leavesItToLadder() {
 			break
 		}
 		if len(d.history)+leastIterations >= d.MaxIterations && !(a.onLadder > 0 && d.LimitIsDefault) {

@@ -118,7 +118,7 @@ class Result(Tabulated, Versioned):
             was too large to factor, so that Lanczos's method estimated its least eigenvalue, or if
             the solve was stopped before the test.
         precise: the point in `Decimal`, as a `Precise`, if the answer has more digits than floats,
-            as for a `tol` below 1e-12. `status` and `errors` are then about it. Otherwise None.
+            as for a `tol` below 1e-12. `status` is then about it. Otherwise None.
         iterations, seconds: the work of the whole solve.
         method: the method that found the answer, such as "dense".
         backend: the library of dense linear algebra that ran.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gosdp/gosdp/internal/algebra/dd"
 	"gosdp/gosdp/internal/algebra/dense"
+	"gosdp/gosdp/internal/algebra/wide"
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/rewrite"
@@ -147,17 +147,17 @@ func expose(p *model.Problem, minors []minor) *rewrite.Step {
 	}
 	undo := rewrite.UndoInY(func(y []float64, _ model.Claim) {
 		// The multipliers of the minors are huge. Summing them in double-double rounds each y only once.
-		added := make([]dd.Float, len(y))
+		added := make([]wide.Number, len(y))
 		for _, each := range minors {
 			for k, row := range each.rows {
-				added[row] = added[row].Add(dd.Of(each.weight[k]).Times(y[each.rows[0]]))
+				added[row] = wide.DoubleDouble.MulAdd(added[row], wide.Of(each.weight[k]), wide.Of(y[each.rows[0]]))
 			}
 		}
 		for row, sum := range added {
 			if replaced[row] {
 				y[row] = 0
 			}
-			y[row] += sum.Round()
+			y[row] += sum[0]
 		}
 	})
 	return &rewrite.Step{Problem: p.With(blocks, b), Undo: undo}
