@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from scipy.spatial import KDTree
+from tests.benchmarks import workloads
 
 import gosdp
 
@@ -156,3 +157,10 @@ def test_a_one_norm_in_cvxpy():
     assert model.status == "optimal"
     expected = relaxation.problem.solve(method="conversion").primal_objective
     assert cp.norm1(errors).value == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_stall_on_a_thin_network_goes_to_the_factor_before_the_dense_method():
+    problem = workloads.sensors(1200, np.random.default_rng(1), neighbours=4)
+    result = problem.solve(tol=1e-11, max_iterations=120, threads=1)  # beyond conversion
+    assert "in a homogeneous embedding, then by the next method in the plan" in result.message
+    assert result.iterations < 120 and max(result.errors) < 1e-5

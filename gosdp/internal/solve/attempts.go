@@ -17,10 +17,8 @@ type attempt struct {
 	plan func(d *driver, planned *plan.Candidate) *plan.Candidate
 	// final says that if this attempt ends near an optimum, those after it would get no nearer.
 	final bool
-	// onLadder is the most iterations of a run in higher precision, and zero for any other.
-	onLadder int
-	// isLong lets the run have the time and the iterations that its engine usually needs, if it leaves enough for one more attempt.
-	isLong bool
+	// allowance, if set, is the most iterations of a long run. They do not count against the default limit.
+	allowance int
 }
 
 // attempts are made in this order, until one gives an answer that may be claimed.
@@ -31,10 +29,10 @@ var attempts = append([]attempt{
 	{note: "with another scaling", plan: scaledByAAlone},
 	{note: "without facial reduction or the separation of nearly parallel constraints", plan: unreduced},
 	{note: "in an embedding without those", plan: unreducedAndEmbedded},
-	{note: "by the next method in the plan", plan: aheadOfDense, isLong: true},
+	{note: "by the next method in the plan", plan: aheadOfDense, allowance: mostAheadOfDense},
 	byMethod(plan.MostAccurate),
-	{note: "from its best point in higher precision", plan: onwardsOnLadder, onLadder: leastIterations},
-	{note: "in double-double arithmetic or higher", plan: afreshOnLadder, onLadder: mostOnLadder, final: true},
+	{note: "from its best point in higher precision", plan: onwardsOnLadder, allowance: leastIterations},
+	{note: "in double-double arithmetic or higher", plan: afreshOnLadder, allowance: mostOnLadder, final: true},
 }, slices.Concat(byOtherMethods(true), byOtherMethods(false))...)
 
 // attemptAfter goes through the attempts.
@@ -48,7 +46,7 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 		if d.doneWithFrame() || len(made) > 0 && d.leavesItToLadder() {
 			break
 		}
-		if len(d.history)+leastIterations >= d.MaxIterations && !(a.onLadder > 0 && d.LimitIsDefault) {
+		if len(d.history)+leastIterations >= d.MaxIterations && !(a.allowance > 0 && d.LimitIsDefault) {
 			continue
 		}
 		d.frame = first
@@ -69,18 +67,36 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 
 // runAttempt stays below the caller's limit, so that the status tells why the solve really failed.
 func (d *driver) runAttempt(a attempt, c, planned *plan.Candidate) {
-	if a.onLadder > 0 {
-		d.runOnLadder(c, d.withinLimit(a.onLadder))
+	w := d.newWatch(c)
+	if a.allowance > 0 {
+		w.seconds = firstOrderShare * c.Seconds
+		w.runUncounted(d.withinLimit(a.allowance))
 		return
 	}
-	w := d.newWatch(c)
-	w.lastIteration = min(len(d.history)+mostIterations, d.MaxIterations-1)
-	w.seconds = quickAfter(planned)
-	if a.isLong {
-		w.lastIteration = max(w.lastIteration, d.MaxIterations-2*leastIterations)
-		w.seconds = max(w.seconds, firstOrderShare*c.Seconds)
-	}
+	w.lastIteration, w.seconds = min(len(d.history)+mostIterations, d.MaxIterations-1), quickAfter(planned)
 	w.run(false)
+}
+
+// runUncounted makes a run of at most so many iterations. They count against the caller's limit, but not against the default one.
+func (w *watch) runUncounted(iterations int) {
+	before, limit := len(w.history), w.MaxIterations
+	w.lastIteration = before + iterations
+	if !w.LimitIsDefault {
+		w.run(false)
+		return
+	}
+	w.MaxIterations = w.lastIteration + 1
+	w.run(false)
+	w.uncounted += len(w.history) - before
+	w.MaxIterations = limit + len(w.history) - before
+}
+
+// withinLimit cuts the iterations of an unasked run, so that it ends before a limit that the caller has set.
+func (d *driver) withinLimit(iterations int) int {
+	if d.LimitIsDefault {
+		return iterations
+	}
+	return min(iterations, d.MaxIterations-1-len(d.history))
 }
 
 // leavesItToLadder reports whether a solve that will go on in higher precision has tried enough in doubles.

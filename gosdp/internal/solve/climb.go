@@ -36,28 +36,6 @@ func (d *driver) onOwnData(climb plan.Climb) *plan.Candidate {
 	return d.planner.OnLadder(nil, climb)
 }
 
-// runOnLadder makes a run of at most so many iterations. They count against the caller's limit, but not against the default one.
-func (d *driver) runOnLadder(c *plan.Candidate, iterations int) {
-	w, before, limit := d.newWatch(c), len(d.history), d.MaxIterations
-	w.lastIteration = before + iterations
-	if !d.LimitIsDefault {
-		w.run(false)
-		return
-	}
-	d.MaxIterations = w.lastIteration + 1
-	w.run(false)
-	d.uncounted += len(d.history) - before
-	d.MaxIterations = limit + len(d.history) - before
-}
-
-// withinLimit cuts the iterations of an unasked run, so that it ends before a limit that the caller has set.
-func (d *driver) withinLimit(iterations int) int {
-	if d.LimitIsDefault {
-		return iterations
-	}
-	return min(iterations, d.MaxIterations-1-len(d.history))
-}
-
 // unaskedSeconds is how long a run in higher precision may take when the tolerance does not call for it.
 func (d *driver) unaskedSeconds() float64 {
 	if d.errorsWithin(nearTolerance) {

@@ -98,7 +98,7 @@ type job struct {
 	timer   *time.Timer
 	// beforeLadder says that the answer is only to be the start of a run in higher precision.
 	beforeLadder bool
-	// uncounted is the iterations in higher precision, by which a default MaxIterations has been raised.
+	// uncounted is the iterations of runUncounted, by which a default MaxIterations has been raised.
 	uncounted int
 	// extendedStart is the result of startPoint, once that has been called.
 	extendedStart *model.Solution

@@ -38,7 +38,7 @@ func (d *driver) finishWithDigits() {
 		return
 	}
 	d.best, d.halt = nil, ""
-	d.runOnLadder(c, iterations)
+	d.newWatch(c).runUncounted(iterations)
 	if d.halt != Stopped {
 		d.halt = halt
 	}

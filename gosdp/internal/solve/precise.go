@@ -195,7 +195,7 @@ func (d *driver) runForDigits(from *answer, fromAfar bool) {
 	}
 	climb.KeepDigits, climb.FromAfar = true, fromAfar
 	d.lowerBound = math.Inf(-1) // that bound was only as exact as doubles
-	d.runOnLadder(d.onOwnData(climb), iterations)
+	d.newWatch(d.onOwnData(climb)).runUncounted(iterations)
 }
 
 // secondsForDigits is how long a run may take, apart from the caller's time limit.

@@ -29,6 +29,8 @@ const (
 	// The length of a first-order run cannot be predicted. As an attempt it gets this
 	// multiple of the planned run's time, or almostSeconds if that is more. Any other run within that time counts as quick.
 	firstOrderShare = 5
+	// The run ahead of a slow dense one may be Newton's method on a factor, which can need this many iterations.
+	mostAheadOfDense = 200
 	// The search for an exact zero solves two more problems. It is made unasked only
 	// where the planned run took less than this, so that nobody notices the time.
 	quickSeconds = 0.05
