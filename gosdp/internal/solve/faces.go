@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/rewrite/prune"
 	"gosdp/gosdp/internal/verdict"
@@ -19,6 +18,7 @@ import (
 type faces struct {
 	// claims are those of the solves on the faces, which hold for the caller's problem too.
 	claims []verdict.Report
+	tol    float64 // at which those were made; the ladder may go on to a smaller one
 	// padded and lifted are the answer of such a solve, as prune.Reduced.Pad and Lift return it. Each may be nil.
 	padded, lifted *answer
 	state          State // what that solve has left for a warm start
@@ -49,15 +49,11 @@ func (d *driver) needsSolveAsGiven() bool {
 
 // findChains returns the chain of each side that has one. It leaves a single face to the planner, and to the
 // embedding: behind that the verdict is seldom misled.
-func (d *driver) findChains() (chains []*prune.Faces) {
-	if !plan.WantsInterior(d.Method) {
+func (j *job) findChains() []*prune.Faces {
+	if !plan.WantsInterior(j.Method) {
 		return nil
 	}
-	for _, side := range []prune.Side{prune.OfX, prune.OfS} {
-		if chain := prune.Find(d.team, d.problem, side); chain != nil {
-			chains = append(chains, chain)
-		}
-	}
+	chains := prune.Find(j.team, j.problem, prune.OfX, prune.OfS)
 	if len(chains) == 1 && chains[0].Depth() == 1 {
 		return nil
 	}
@@ -69,15 +65,13 @@ func (d *driver) findChains() (chains []*prune.Faces) {
 // optimal pair, so no lift is kept, although one might pass the verdict.
 func (d *driver) solveOnFaces(chains []*prune.Faces) {
 	f, isOneSideInfeasible := &d.faces, false
+	f.tol = d.Tol
 	for _, chain := range chains {
 		if d.cutShort() {
 			return
 		}
-		steps := []*prune.Reduced{chain.Reduce()}
-		if other := prune.Find(d.team, steps[0].Problem, !chain.Side()); other != nil {
-			steps = append(steps, other.Reduce())
-		}
-		inner := d.solveReduced(steps[len(steps)-1].Problem)
+		steps := d.reduce(chain)
+		inner := d.solveReduced(steps)
 		switch {
 		case inner.best == nil:
 			continue
@@ -93,17 +87,41 @@ func (d *driver) solveOnFaces(chains []*prune.Faces) {
 			f.state.pattern = inner.pattern
 		}
 	}
-	if (isOneSideInfeasible || f.showGap(d.Tol)) && !d.cutShort() {
+	if (isOneSideInfeasible || f.showGap()) && !d.cutShort() {
 		f.padded, f.lifted = nil, nil
 	}
 }
 
-// solveReduced solves another problem within the limits and the history of this solve, and returns its driver.
-func (d *driver) solveReduced(p *model.Problem) *driver {
-	j := *d.job
-	j.problem, j.pattern, j.extendedStart, j.Start.Point = p, p.Fingerprint(), nil, nil
+// reduce returns the steps to the last face of a chain, and on to that of the other side, if the first has uncovered one.
+func (j *job) reduce(chain *prune.Faces) []*prune.Reduced {
+	steps := []*prune.Reduced{chain.Reduce()}
+	for _, other := range prune.Find(j.team, steps[0].Problem, !chain.Side()) {
+		steps = append(steps, other.Reduce())
+	}
+	return steps
+}
+
+// onFace returns the job of solving the problem to which the steps lead.
+func (j *job) onFace(steps []*prune.Reduced) *job {
+	inner := *j
+	inner.problem, inner.extendedStart = steps[len(steps)-1].Problem, nil
+	inner.pattern = inner.problem.Fingerprint()
+	if j.Start.Point != nil {
+		point := j.startPoint()
+		for _, step := range steps {
+			point = step.Forward(j.team, point)
+		}
+		point.Y = j.Start.Point.Y // its length tells which constraints are new
+		inner.Start.Point = point
+	}
+	return &inner
+}
+
+// solveReduced solves the problem on a face, within the limits and the history of this solve, and returns its driver.
+func (d *driver) solveReduced(steps []*prune.Reduced) *driver {
+	j := d.onFace(steps)
 	j.MaxIterations = max(d.MaxIterations-spareIterations, min(d.MaxIterations, len(d.history)+leastOnFaces))
-	inner := &driver{job: &j, history: d.history, timings: d.timings, bytes: d.bytes, lowerBound: math.Inf(-1), faces: faces{isReduced: true}}
+	inner := &driver{job: j, history: d.history, timings: d.timings, bytes: d.bytes, lowerBound: math.Inf(-1), faces: faces{isReduced: true}}
 	if inner.solve() != nil { // the solve of the problem as given reports what does not fit or apply
 		inner.best = nil
 	}
@@ -113,6 +131,7 @@ func (d *driver) solveReduced(p *model.Problem) *driver {
 		a.report = inner.checkerWithoutFrame().Check(d.team, a.solution)
 		inner.checkAgainstOthers(&a.report)
 	}
+	d.MaxIterations, d.uncounted = d.MaxIterations+inner.uncounted-d.uncounted, inner.uncounted
 	d.history, d.timings, d.bytes, d.sawNonzero = inner.history, inner.timings, inner.bytes, d.sawNonzero || inner.sawNonzero
 	if inner.halt != IterationLimit || len(d.history) >= d.MaxIterations {
 		d.halt = inner.halt
@@ -133,11 +152,14 @@ func (d *driver) settleOnFaces() {
 	}
 	switch {
 	case d.best == nil || len(f.claims) == 0:
-	case f.showGap(d.Tol):
+	case f.showGap():
 		d.notes += fmt.Sprintf(" Facial reduction shows a duality gap: the primal and the dual optimum differ by %.3g.",
 			math.Abs(f.claims[0].Primal-f.claims[1].Primal))
 	case d.solved() && d.best == f.lifted:
-		d.notes += " The problem has no interior, and was solved by facial reduction. Entries of X or y that do not affect the optimum may be huge."
+		d.notes += " The problem has no interior, and was solved by facial reduction."
+		if d.liftIsHuge() {
+			d.notes += fmt.Sprintf(" Entries of X or y that do not affect the optimum are as large as %.0e.", d.magnitude(f.lifted))
+		}
 	case d.solved():
 	case f.claims[0].Ray:
 		d.notes += " Facial reduction shows that one side is infeasible, but no certificate was found. There may be none."
@@ -150,7 +172,7 @@ func (d *driver) settleOnFaces() {
 // takeBestOnFace replaces an answer that cannot be claimed by one from the face, if that is better or alone has the optimal value.
 func (d *driver) takeBestOnFace() {
 	f := &d.faces
-	if d.best != nil && f.disagreement(d.best.report, d.Tol) > 0 {
+	if d.best != nil && f.disagreement(d.best.report) > 0 {
 		d.best = nil
 	}
 	for _, a := range []*answer{f.padded, f.lifted} {
@@ -158,31 +180,34 @@ func (d *driver) takeBestOnFace() {
 			d.best = a
 		}
 	}
-	d.best.hasValueOfFace = len(f.claims) > 0 && f.disagreement(d.best.report, d.Tol) == 0
+	d.best.hasValueOfFace = len(f.claims) > 0 && f.disagreement(d.best.report) == 0
 }
 
 // checkValue refuses a point whose objective is not the optimal value on the faces.
 func (f *faces) checkValue(r *verdict.Report, tol float64) {
-	if apart := f.disagreement(*r, tol); apart > 0 {
+	if apart := f.disagreement(*r); apart > 0 {
 		r.RefuseObjective(apart, tol)
 	}
 }
 
 // showGap reports whether the two sides have different optima.
-func (f *faces) showGap(tol float64) bool {
-	return len(f.claims) > 1 && f.disagreement(f.claims[0], tol) > nearTolerance
+func (f *faces) showGap() bool {
+	return len(f.claims) > 1 && f.disagreement(f.claims[0]) > nearTolerance
 }
 
 // disagreement is the relative difference between a point's objectives and the optimal value on the faces. It is
 // zero if the tolerance explains it, and one if there is no optimum.
-func (f *faces) disagreement(r verdict.Report, tol float64) (relative float64) {
+func (f *faces) disagreement(r verdict.Report) (relative float64) {
 	for _, known := range f.claims {
 		if known.Ray {
 			return 1
 		}
 		size := math.Abs(known.Primal) + math.Abs(r.Primal)
-		explained := agreementFactor * (tol*size + math.Abs(known.Primal-known.Dual))
-		if apart := max(math.Abs(known.Primal-r.Primal), math.Abs(known.Primal-r.Dual)); apart > explained && !(known.Zero && r.Zero) {
+		explained := agreementFactor * (f.tol*size + math.Abs(known.Primal-known.Dual))
+		if r.Zero {
+			explained = max(explained, known.ZeroWithin)
+		}
+		if apart := max(math.Abs(known.Primal-r.Primal), math.Abs(known.Primal-r.Dual)); apart > explained {
 			relative = max(relative, min(1, apart/size))
 		}
 	}

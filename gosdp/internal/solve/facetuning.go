@@ -6,9 +6,9 @@ const (
 	leastOnFaces, spareIterations = 100, 50
 	// The verdict lets each of two optimal answers be off by so many times the gap that tol allows.
 	agreementFactor = 20
-	// A lift that enlarges X or y by more than mostGrowth is a poor answer to read, even if it is optimal. A solve of
-	// the problem as given then looks for a smaller one, if the dense method is predicted to take less than modestSeconds.
-	mostGrowth, modestSeconds = 1e6, 0.5
+	// A lift that enlarges X or y by more than mostGrowth may be optimal, but is hard to check: computed eigenvalues would show
+	// only its rounding. A solve of the problem as given then looks for a smaller one, if it is predicted to take less than smallerLiftSeconds.
+	mostGrowth, smallerLiftSeconds = 1e6, 60
 )
 
 // When an optimum of zero is in doubt.

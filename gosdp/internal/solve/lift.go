@@ -60,16 +60,21 @@ func (f *faces) hasAcceptedLift() bool { return f.lifted != nil && f.lifted.repo
 
 // liftSuffices reports whether the lifted answer may be claimed, and a search for a smaller one is not worth its time.
 func (d *driver) liftSuffices() bool {
-	f := &d.faces
-	if !f.hasAcceptedLift() {
+	if !d.faces.hasAcceptedLift() {
 		return false
 	}
-	if f.lifted.report.Ray || d.magnitude(f.lifted) <= mostGrowth*d.magnitude(f.padded) {
+	if !d.liftIsHuge() {
 		return true
 	}
 	d.frame = d.firstFrame()
 	c := d.replanned(plan.MostAccurate)
-	return c == nil || c.Seconds > modestSeconds
+	return c == nil || c.Seconds > smallerLiftSeconds
+}
+
+// liftIsHuge reports whether the lift of a point has made X or y far larger than they were on the face.
+func (d *driver) liftIsHuge() bool {
+	f := &d.faces
+	return !f.lifted.report.Ray && d.magnitude(f.lifted) > mostGrowth*d.magnitude(f.padded)
 }
 
 // magnitude is the largest entry of X and y.

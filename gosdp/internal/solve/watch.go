@@ -143,7 +143,8 @@ func (w *watch) Observe(p engine.Progress) bool {
 		p.PrimalInfeasibility, p.DualInfeasibility = p.DualInfeasibility, p.PrimalInfeasibility
 		p.PrimalStep, p.DualStep = p.DualStep, p.PrimalStep
 	}
-	w.sawNonzero = w.sawNonzero || isNearNonzeroOptimum(p)
+	// Without some bounds the optimum may be another, and a first-order method only estimates its errors.
+	w.sawNonzero = w.sawNonzero || w.dropped == nil && w.candidate.Engine.NeedsInterior() && isNearNonzeroOptimum(p)
 	p.Primal, p.Dual = math.Ldexp(p.Primal, -w.objectiveExponent()), math.Ldexp(p.Dual, -w.objectiveExponent())
 	record := Record{Progress: p, Number: len(w.history) + 1, Seconds: w.job.seconds()}
 	w.history = append(w.history, record)

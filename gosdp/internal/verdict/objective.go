@@ -107,6 +107,9 @@ func (o *objective) test(effect float64, r *Report) {
 		r.Excess.Errors[Gap+k] = gap / (o.tol * delta)
 	}
 	r.Zero, r.Excess.Objective = zero, ratio(err, allowed)
+	if r.ZeroWithin = 0; zero {
+		r.ZeroWithin = tolFactor * o.tol * o.unit()
+	}
 	r.Excess.Terms = r.Excess.Objective
 	if r.Excess.Objective > narrowExcess {
 		terms := o.cappedTerms()

@@ -28,8 +28,9 @@ type Report struct {
 	// HiddenGap is λ⁻(S)·tr X/δ: how much of the gap the violation of S would hide if all of X lay along it.
 	// That is a worst case and depends on the units, so it has no part in the verdict.
 	HiddenGap float64
-	// Zero says that the objective cannot be told from zero.
-	Zero bool
+	// Zero says that the objective cannot be told from zero. ZeroWithin is then the largest that would count as zero.
+	Zero       bool
+	ZeroWithin float64
 	// Ray says that a certificate of infeasibility was measured.
 	Ray bool
 	// Estimated says that the cone of S was tested by Lanczos's method, and not by a factorisation.

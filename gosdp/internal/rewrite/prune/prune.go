@@ -16,6 +16,7 @@ package prune
 
 import (
 	"cmp"
+	"slices"
 
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
@@ -41,44 +42,65 @@ type Faces struct {
 	exposing [][]float64
 }
 
-// Find returns the chain of faces on one side, as far as it gets in time proportional to the data. It returns nil if its Depth is zero.
-func Find(team *par.Team, p *model.Problem, side Side) *Faces {
+// Find returns the chain of each given side that has one, as far as it gets in time proportional to the data. No Depth is zero.
+func Find(team *par.Team, p *model.Problem, sides ...Side) (chains []*Faces) {
 	rewrite.RequireKnownCones(p, "facial reduction")
 	allowed := allowedWork(p)
 	if allowed == 0 {
 		return nil
 	}
 	t := newTable(p)
-	f, work := &Faces{table: t, side: side, level: make([]int32, t.axes.Count())}, allowed
-	if !f.extend(team, &work) {
-		return nil
+	for _, side := range sides {
+		f, work := &Faces{table: t, side: side, level: make([]int32, t.axes.Count())}, allowed
+		if !f.extend(team, &work) {
+			continue
+		}
+		for work += chainWork * allowed; work > 0 && f.extend(team, &work); {
+		}
+		if !team.Stopped() && f.Depth() > 0 {
+			chains = append(chains, f)
+		}
 	}
-	for work += chainWork * allowed; work > 0 && f.extend(team, &work); {
-	}
-	if team.Stopped() || f.Depth() == 0 {
-		return nil
-	}
-	return f
+	return chains
 }
 
-// allowedWork is what the search for the first face may cost. It is zero unless the problem resembles a moment or
-// sum-of-squares problem, in which the constraints touch most entries of the matrices, and few touch each entry.
+// allowedWork is what the search for the first face may cost. It is zero unless the problem is tiny or resembles a moment or
+// sum-of-squares problem. In those the constraints touch most entries of the matrices, and few touch each entry.
 func allowedWork(p *model.Problem) float64 {
 	var coefficients, inMatrices, entries, full float64
+	hasMoments := false
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		coefficients += float64(len(b.A))
 		if n := float64(b.Size); b.Cone == model.PSD && n > 1 {
 			inMatrices, entries, full = inMatrices+float64(len(b.A)), entries+n*(n+1)/2, full+n*n
+			hasMoments = hasMoments || resemblesMoments(b)
 		} else {
 			entries += n
 		}
 	}
-	work := leastWork + workPerEntry*min(entries, coefficients)
-	if inMatrices == 0 || full > fullPerCoefficient*inMatrices+smallMatrices || work < 2*workPerCoefficient*coefficients {
+	isAlike := hasMoments && coefficients <= mostPerEntry*entries
+	if inMatrices == 0 || !isAlike && coefficients > fewCoefficients || full > fullPerCoefficient*inMatrices+smallMatrices {
 		return 0
 	}
-	return work
+	return leastWork + allowedPerCoefficient*coefficients
+}
+
+// resemblesMoments reports whether a matrix is in as many constraints as a moment matrix of its order, or a Gram matrix, would be.
+// The products of n monomials are at least 2n - 1 different ones, of which the first and the last may have been fixed.
+func resemblesMoments(b *model.Block) bool {
+	order, rows := b.Size, 0
+	if b.Hermitian {
+		order /= 2
+	}
+	for k, e := range b.A {
+		if k == 0 || e.Constraint != b.A[k-1].Constraint {
+			if rows++; rows >= 2*order-3 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Side is the variable that the chain confines.
@@ -129,7 +151,7 @@ func (f *Faces) extend(team *par.Team, work *float64) bool {
 func (f *Faces) directions(kindOf func(coordinate) kind, wantsAll bool) *system {
 	n, b := int32(len(f.coordinates)), f.problem.B
 	if f.side == OfS { // C•Z = 0 and A(Z) = 0
-		s := newSystem(len(b)+1, len(f.coordinates), len(f.coefficients))
+		s := newSystem(len(b)+1, len(f.coordinates), len(f.level))
 		for k, c := range f.coordinates {
 			s.kinds[k] = kindOf(c)
 		}
@@ -139,20 +161,23 @@ func (f *Faces) directions(kindOf func(coordinate) kind, wantsAll bool) *system 
 		return s
 	}
 	// W + Σ Δy_p A_p = 0 at each coordinate, and last b'Δy = 0.
-	s := newSystem(len(f.coordinates)+1, len(f.coordinates)+len(b), len(f.coefficients)+len(f.level)+len(b))
-	for row := range int32(len(b)) {
-		if !f.hasTerms[row] {
-			s.kinds[n+row] = free
-			s.add(n, n+row, b[row])
-		}
-	}
-	isLeftOut := make([]bool, n)
+	s := newSystem(len(f.coordinates)+1, len(f.coordinates)+len(b), 2*len(f.level))
+	isLeftOut, isPinned := make([]bool, n), slices.Clone(f.hasTerms)
 	for k, c := range f.coordinates {
 		if c.kind != free {
 			s.kinds[k] = kindOf(c)
 		}
 		if isLeftOut[k] = s.kinds[k] == free && !wantsAll; !isLeftOut[k] {
 			s.add(int32(k), int32(k), 1)
+		}
+		if s.kinds[k] == zero && c.onlyRow >= 0 { // nothing can cancel that row, as is true of most in a sum of squares
+			isPinned[c.onlyRow] = true
+		}
+	}
+	for row := range int32(len(b)) {
+		if !isPinned[row] {
+			s.kinds[n+row] = free
+			s.add(n, n+row, b[row])
 		}
 	}
 	for _, a := range f.coefficients {

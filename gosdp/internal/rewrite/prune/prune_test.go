@@ -59,11 +59,11 @@ func TestNeedlessPowersArePrunedOnEitherSideAndTheAnswerIsLifted(t *testing.T) {
 		if Find(team, p, !side) != nil {
 			t.Errorf("seed %d: the side of the moments has a face", seed)
 		}
-		chain := Find(team, p, side)
-		if chain == nil || chain.Depth() != extra {
+		chains := Find(team, p, side)
+		if chains == nil || chains[0].Depth() != extra {
 			t.Fatalf("seed %d: no chain of %d faces was found", seed, extra)
 		}
-		reduced := chain.Reduce()
+		reduced := chains[0].Reduce()
 		rewritetest.RequireCanonical(t, reduced.Problem)
 		if order := reduced.Problem.Blocks[0].Size; order != 3 {
 			t.Fatalf("seed %d: the order on the face is %d", seed, order)

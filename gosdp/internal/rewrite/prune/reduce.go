@@ -153,6 +153,32 @@ func (r *Reduced) padded(team *par.Team, x []model.Primal) [][]float64 {
 	return values
 }
 
+// Forward maps a point of the original problem to the reduced one, for a warm start.
+func (r *Reduced) Forward(team *par.Team, point *model.Solution) *model.Solution {
+	x, values := make([]model.Primal, len(r.Problem.Blocks)), make([][]float64, len(r.blocks))
+	x[len(x)-1].Vector = make([]float64, r.Problem.Blocks[len(x)-1].Size) // stays only if that block is new
+	for k, to := range r.blocks {
+		b := &r.problem.Blocks[k]
+		if values[k] = primal.Values(team, point.X[k]); to == reduction.Gone {
+			continue
+		}
+		var kept []float64
+		if b.Cone.Properties().Matrix {
+			for _, i := range r.indices(k, stays) {
+				kept = r.numbers[k].Keep(kept, values[k][int(i)*b.Size:][:b.Size])
+			}
+		} else {
+			kept = r.numbers[k].Keep(nil, values[k])
+		}
+		x[to] = primal.FromValues(&r.Problem.Blocks[to], kept)
+	}
+	for v, c := range r.freed {
+		at, _ := place(&r.problem.Blocks[c.block], c.row, c.col)
+		x[len(x)-1].Vector[v] = values[c.block][at]
+	}
+	return &model.Solution{X: x, Y: point.Y}
+}
+
 // primals makes X from the entries of its blocks. On a face of X, a matrix gets a core that is definite at the removed
 // indices, and a basis that drops those. So no test of its cone finds a rounding error there, which the huge y would magnify.
 func (r *Reduced) primals(team *par.Team, values [][]float64) []model.Primal {

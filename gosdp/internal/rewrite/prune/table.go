@@ -1,10 +1,6 @@
 package prune
 
-import (
-	"slices"
-
-	"gosdp/gosdp/internal/model"
-)
+import "gosdp/gosdp/internal/model"
 
 // coordinate is an entry of a vector, a diagonal entry of a matrix, or another entry that the data touch.
 type coordinate struct {
@@ -12,7 +8,11 @@ type coordinate struct {
 	i, j            int32 // the axes of row and col
 	// kind is signed for an entry that can be removed, and free for a free variable.
 	kind kind
+	// onlyRow is the constraint that touches the entry, or else noRow or severalRows.
+	onlyRow int32
 }
+
+const noRow, severalRows = -1, -2
 
 func (c coordinate) multiplicity() float64 { return model.Entry{Row: c.row, Col: c.col}.Multiplicity() }
 
@@ -47,16 +47,18 @@ func kindOfDiagonal(b *model.Block) kind {
 }
 
 func newTable(p *model.Problem) *table {
-	entries, largest := 0, 0
+	entries, coordinates, largest := 0, 0, 0
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		entries += len(b.C) + len(b.A)
+		coordinates += b.Size
 		if b.Cone == model.PSD {
+			coordinates += min(len(b.C)+len(b.A), b.Size*(b.Size-1)/2)
 			largest = max(largest, b.Size)
 		}
 	}
 	t := &table{problem: p, axes: p.Axes(), coefficients: make([]coefficient, 0, entries), hasTerms: make([]bool, len(p.B))}
-	t.isInTerm = make([]bool, t.axes.Count())
+	t.coordinates, t.isInTerm = make([]coordinate, 0, coordinates), make([]bool, t.axes.Count())
 	numbers := make([]int32, largest*largest)
 	for k := range p.Blocks {
 		t.addBlock(k, numbers)
@@ -69,9 +71,8 @@ func (t *table) addBlock(k int, numbers []int32) {
 	b, first := &t.problem.Blocks[k], int32(len(t.coordinates))
 	t.first = append(t.first, first)
 	add := func(row, col int32, kind kind) {
-		t.coordinates = append(t.coordinates, coordinate{int32(k), row, col, t.axes.Of(k, row), t.axes.Of(k, col), kind})
+		t.coordinates = append(t.coordinates, coordinate{int32(k), row, col, t.axes.Of(k, row), t.axes.Of(k, col), kind, noRow})
 	}
-	t.coordinates = slices.Grow(t.coordinates, b.Size)
 	onDiagonal := kindOfDiagonal(b)
 	for i := range int32(b.Size) {
 		add(i, i, onDiagonal)
@@ -88,6 +89,11 @@ func (t *table) addBlock(k int, numbers []int32) {
 				number = *known
 			}
 			t.coefficients = append(t.coefficients, coefficient{e.Constraint, number, e.Value})
+			if c := &t.coordinates[number]; c.onlyRow != noRow {
+				c.onlyRow = severalRows
+			} else if e.Constraint != model.Objective {
+				c.onlyRow = e.Constraint
+			}
 		}
 	}
 	for _, c := range t.coordinates[int(first)+b.Size:] {

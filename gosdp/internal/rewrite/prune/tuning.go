@@ -6,9 +6,13 @@ const (
 	workPerCoefficient = 30
 	// A term of the elimination is searched for, merged and allocated.
 	workPerTerm = 10
-	// The search for the first face may take leastWork, and workPerEntry for each entry of X. That is less than one
-	// iteration of an interior-point method. A problem that has one face is worth chainWork times as much for the others.
-	leastWork, workPerEntry, chainWork = 50_000, 600, 100
+	// The search for the first face may take leastWork, and allowedPerCoefficient for each coefficient. That is about one
+	// iteration of an interior-point method at most. A problem that has one face is worth chainWork times as much for the others.
+	leastWork, allowedPerCoefficient, chainWork = 50_000, 120, 400
+	// In a moment problem each entry of X has a coefficient for each term of one polynomial, which on average are fewer than this.
+	mostPerEntry = 10
+	// A problem of any kind is searched if it has only so many coefficients. That takes a few hundredths of its solve.
+	fewCoefficients = 100
 	// The lift holds the matrices in full. They may have fullPerCoefficient entries for each coefficient, and smallMatrices more.
 	fullPerCoefficient, smallMatrices = 8, 256
 	// The tableau of the simplex method is dense, and may hold so many numbers.
