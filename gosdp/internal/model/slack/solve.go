@@ -1,14 +1,11 @@
 package slack
 
 import (
-	"math"
-	"slices"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/sparse"
 	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/host/rates"
-	"gosdp/gosdp/internal/model"
 )
 
 // This file lets an engine solve with the Cholesky factor of S + shift·D. All of it needs Proved to be true.
@@ -60,52 +57,4 @@ func (s *Matrix) SolveSeconds(columns int) float64 {
 // SolveBytes is the memory of the factor, and of Solve with so many columns.
 func (s *Matrix) SolveBytes(columns, threads int) float64 {
 	return factorBytes(s.tree, threads) + 8*float64(sparse.BlockSolveSize(s.tree, columns))
-}
-
-// RankOneTerms writes a semidefinite S as Σ aa', by the rows a of its Cholesky factor. The indices of a term are not
-// sorted. It returns nil if S is indefinite or has no such factor.
-func (s *Matrix) RankOneTerms(t *par.Team) (terms []model.RankOne) {
-	dependent, ok := s.FactorSemidefinite(t)
-	if !ok {
-		return nil
-	}
-	slices.Sort(dependent)
-	for node := range s.tree.Nodes() {
-		pivots, _ := s.tree.Shape(node)
-		for k := range pivots {
-			if _, found := slices.BinarySearch(dependent, s.tree.Order[s.tree.Member(node, k)]); found {
-				continue
-			}
-			term := model.RankOne{Weight: 1}
-			for l, value := range s.ldl.Row(node, k) {
-				if value != 0 {
-					term.Index, term.Value = append(term.Index, s.tree.Order[s.tree.Member(node, k+l)]), append(term.Value, value)
-				}
-			}
-			terms = append(terms, term)
-		}
-	}
-	if !s.isSumOf(terms) {
-		return nil
-	}
-	return terms
-}
-
-// isSumOf compares x'Sx with the sum of the terms for one generic x. Two quadratic forms that differ do so almost everywhere.
-func (s *Matrix) isSumOf(terms []model.RankOne) bool {
-	const roundoff = 1e-12
-	x := func(i int32) float64 { return math.Sin(float64(i) + 1) }
-	difference, size := 0.0, 0.0
-	s.eachEntry(math.MaxInt, func(i, j int32, value float64) {
-		difference += model.Entry{Row: i, Col: j}.Multiplicity() * value * x(i) * x(j)
-		size += math.Abs(value)
-	})
-	for _, term := range terms {
-		product := 0.0
-		for k, i := range term.Index {
-			product += term.Value[k] * x(i)
-		}
-		difference -= product * product
-	}
-	return math.Abs(difference) <= roundoff*size
 }

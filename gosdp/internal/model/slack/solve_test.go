@@ -56,22 +56,3 @@ func TestASingularSystemIsSolvedIfItIsConsistent(t *testing.T) {
 		}
 	}
 }
-
-func TestOnlyASemidefiniteMatrixHasRankOneTerms(t *testing.T) {
-	const n, components = 60, 3
-	s, full := laplacian(rand.New(rand.NewPCG(1, 3)), n, components)
-	terms, sum := s.RankOneTerms(par.Serial()), mat.NewSymDense(n, nil)
-	for _, term := range terms {
-		a := mat.NewVecDense(n, nil)
-		for k, i := range term.Index {
-			a.SetVec(int(i), term.Value[k])
-		}
-		sum.SymRankOne(sum, term.Weight, a)
-	}
-	if len(terms) != n-components || !mat.EqualApprox(sum, full, 1e-10) {
-		t.Errorf("the %d terms do not add up to the matrix", len(terms))
-	}
-	if s.Set(-1, nil); s.RankOneTerms(par.Serial()) != nil {
-		t.Error("a negative matrix has terms")
-	}
-}

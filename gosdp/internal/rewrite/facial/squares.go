@@ -109,6 +109,12 @@ func (r remainder) add(i, j int32, value float64) {
 	r[i][j] += value
 }
 
+// Squares is squaresOf, with work in proportion to the matrix alone.
+func Squares(team *par.Team, entries []model.Entry) []model.RankOne {
+	work := eliminationsPerNumber * max(len(entries), smallFaceData/faceGrowth)
+	return squaresOf(team, entries, &work)
+}
+
 // squaresOf returns terms of one sign that add up to a matrix, whose diagonal entries must all have that sign. It
 // returns nil if the matrix is not semidefinite, if its rank is in doubt, or once it has used up the work.
 //
