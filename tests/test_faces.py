@@ -183,10 +183,94 @@ def test_limits_and_callbacks_cover_the_solve_on_the_face():
     assert problem.solve(time_limit=1e-9).status == "time_limit"
 
 
+def on_a_box(rng, change=0.0):
+    """A quadratic on [-1, 1]³. The sides have odd degree, so the highest squares are needless."""
+    f = {a: rng.standard_normal() + change for [a] in monomials(3, 2)}
+    sides = [{(0, 0, 0): 1, tuple(e): sign} for e in np.eye(3, dtype=int) for sign in (1, -1)]
+    return Bound(f, 3, sides)
+
+
 def test_a_result_from_a_face_can_start_another_solve():
     problem = unattained().problem()
     again = problem.solve(start=problem.solve())
     assert (again.status, again.primal_objective) == ("optimal", pytest.approx(0.4, abs=1e-6))
+
+
+def test_a_warm_start_reaches_the_face():
+    first, second = (on_a_box(np.random.default_rng(0), c).problem() for c in (0, 1e-3))
+    cold, warm = second.solve(), second.solve(start=first.solve())
+    assert "facial reduction" in warm.message
+    assert warm.primal_objective == pytest.approx(cold.primal_objective, rel=1e-6)
+    assert warm.iterations < 0.7 * cold.iterations
+
+
+def test_the_multipliers_of_a_lift_prove_a_bound():
+    bound = on_a_box(np.random.default_rng(1))
+    result = bound.problem().solve()
+    assert "facial reduction" in result.message
+    for G, n in zip(bound.G, bound.orders, strict=True):
+        assert np.linalg.eigvalsh((G.T @ result.y).reshape(n, n))[0] > -1e-6
+    assert 0 <= result.certify().upper - result.primal_objective + 1e-6 < 1e-3
+
+
+def test_the_analysis_is_of_the_problem_on_the_face():
+    analysis = Bound({(4,): 1.3, (1,): 0.4}, 6).problem().analyze()
+    assert "facial reduction through a chain of faces" in analysis.rewrites
+    assert [block.size for block in analysis.blocks] == [3]
+
+
+def test_the_value_on_the_face_does_not_refuse_more_digits():
+    result = Bound({(4,): 1, (1,): 4}, 4).problem().solve(tol=1e-25)
+    assert (result.status, result.primal_objective) == ("optimal", pytest.approx(-3, abs=1e-15))
+
+
+@pytest.mark.parametrize(
+    ("cost", "least"),
+    [
+        (cp.exp, np.exp(0.6)),
+        (cp.square, 0.36),
+        (lambda x: cp.norm(cp.hstack([x, 0.8])), 1),
+        (lambda x: -cp.log_det(cp.bmat([[2 - x, 0.5], [0.5, 1]])), -np.log(1.15)),
+        (
+            lambda x: cp.quantum_rel_entr(cp.diag(cp.hstack([1 + x, 1])), np.eye(2)),
+            1.6 * np.log(1.6),
+        ),
+    ],
+)
+def test_other_cones_are_left_as_they_are(cost, least):
+    """Each cost rises with x, whose infimum is 0.6."""
+    bound, x = unattained(), cp.Variable()
+    [G], [n], y = bound.G, bound.orders, cp.Variable(len(bound.b))
+    moments = [bound.F.T @ y == 1, cp.reshape(G.T @ y, (n, n), order="C") >> 0]
+    model = cp.Problem(cp.Minimize(cost(x)), [*moments, x >= bound.b @ y + 0.2])
+    model.solve(solver=GoSDP())
+    assert (model.status, model.value) == ("optimal", pytest.approx(least, abs=1e-5))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_planted_chain_in_a_matrix_inequality(seed):
+    """M[0, 0] = 0 forces z[0] = 0, which is M[1, 1], and so on. What is left is an eigenvalue."""
+    rng, depth, n = np.random.default_rng(seed), 2 + seed % 2, 6
+    unit = 1j if seed % 4 > 1 else 1
+    F = np.zeros((depth + 1, n, n), type(unit * 1.0))
+    for k in range(depth):
+        F[k, k, -1] = unit * rng.uniform(0.5, 2)
+        F[k] += F[k].conj().T
+        F[k, k + 1, k + 1] = rng.uniform(0.5, 2)
+    C = np.zeros_like(F[0])
+    C[depth:, depth:] = rng.standard_normal((n - depth,) * 2) * unit + rng.random((n - depth,) * 2)
+    C += C.conj().T
+    F[-1, depth:, depth:] = -np.eye(n - depth)
+    mixing = np.eye(depth + 1) + 0.3 * rng.standard_normal((depth + 1,) * 2)
+    A, b = -np.tensordot(mixing, F, 1), mixing[:, -1]
+    result = gosdp.solve(C, A, b)
+    assert result.status == "optimal"
+    least = np.linalg.eigvalsh(C[depth:, depth:])[0]
+    assert result.dual_objective == pytest.approx(least, rel=1e-5)
+    X = np.asarray(result.X)
+    np.testing.assert_allclose(np.einsum("pij,ji->p", A, X), b, atol=1e-6)
+    for matrix in X, C - np.tensordot(result.y, A, 1):
+        assert np.linalg.eigvalsh(matrix)[0] > -1e-6
 
 
 @pytest.mark.parametrize("is_attained", [False, True])

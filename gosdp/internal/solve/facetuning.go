@@ -8,7 +8,7 @@ const (
 	agreementFactor = 20
 	// A lift that enlarges X or y by more than mostGrowth may be optimal, but is hard to check: computed eigenvalues would show
 	// only its rounding. A solve of the problem as given then looks for a smaller one, if it is predicted to take less than smallerLiftSeconds.
-	mostGrowth, smallerLiftSeconds = 1e6, 60
+	mostGrowth, smallerLiftSeconds = 1e6, 10
 )
 
 // When an optimum of zero is in doubt.

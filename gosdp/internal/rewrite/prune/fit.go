@@ -41,7 +41,7 @@ func (l *lifting) newFit(isFixed func(i, j int) bool) *fit {
 		return free
 	}, true)
 	s.dropForcedZeros()
-	e, work := newElimination(s), chainWork*allowedWork(l.problem)
+	e, work := newElimination(s), workOnChain(l.problem)
 	if !e.run(l.team, &work) {
 		return nil
 	}
@@ -84,6 +84,9 @@ func (f *fit) apply() {
 	n := len(f.numbers)
 	normal, step := dense.NewMat(n, n), make([]float64, n)
 	for _, s := range f.squares {
+		if f.team.Stopped() {
+			return
+		}
 		for _, a := range s.changing {
 			for _, t := range a.combination {
 				step[f.numbers[t.unknown]] -= t.value * a.slope

@@ -55,7 +55,7 @@ func Find(team *par.Team, p *model.Problem, sides ...Side) (chains []*Faces) {
 		if !f.extend(team, &work) {
 			continue
 		}
-		for work += chainWork * allowed; work > 0 && f.extend(team, &work); {
+		for work += workOnChain(p); work > 0 && f.extend(team, &work); {
 		}
 		if !team.Stopped() && f.Depth() > 0 {
 			chains = append(chains, f)
@@ -85,6 +85,9 @@ func allowedWork(p *model.Problem) float64 {
 	}
 	return leastWork + allowedPerCoefficient*coefficients
 }
+
+// workOnChain is what the faces after the first may cost together, and what each fit of the lift may.
+func workOnChain(p *model.Problem) float64 { return min(chainWork*allowedWork(p), mostWork) }
 
 // resemblesMoments reports whether a matrix is in as many constraints as a moment matrix of its order, or a Gram matrix, would be.
 // The products of n monomials are at least 2n - 1 different ones, of which the first and the last may have been fixed.

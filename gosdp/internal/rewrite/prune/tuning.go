@@ -9,6 +9,8 @@ const (
 	// The search for the first face may take leastWork, and allowedPerCoefficient for each coefficient. That is about one
 	// iteration of an interior-point method at most. A problem that has one face is worth chainWork times as much for the others.
 	leastWork, allowedPerCoefficient, chainWork = 50_000, 120, 400
+	// No later stage takes more than mostWork, which also bounds the memory of the fill.
+	mostWork = 5e8
 	// In a moment problem each entry of X has a coefficient for each term of one polynomial, which on average are fewer than this.
 	mostPerEntry = 10
 	// A problem of any kind is searched if it has only so many coefficients. That takes a few hundredths of its solve.
