@@ -1,7 +1,6 @@
 package slack
 
 import (
-
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/algebra/sparse"
 	"gosdp/gosdp/internal/host/par"

@@ -68,19 +68,19 @@ func Find(team *par.Team, p *model.Problem, sides ...Side) (chains []*Faces) {
 // sum-of-squares problem. In those the constraints touch most entries of the matrices, and few touch each entry.
 func allowedWork(p *model.Problem) float64 {
 	var coefficients, inMatrices, entries, full float64
-	hasMoments := false
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		coefficients += float64(len(b.A))
 		if n := float64(b.Size); b.Cone == model.PSD && n > 1 {
 			inMatrices, entries, full = inMatrices+float64(len(b.A)), entries+n*(n+1)/2, full+n*n
-			hasMoments = hasMoments || resemblesMoments(b)
 		} else {
 			entries += n
 		}
 	}
-	isAlike := hasMoments && coefficients <= mostPerEntry*entries
-	if inMatrices == 0 || !isAlike && coefficients > fewCoefficients || full > fullPerCoefficient*inMatrices+smallMatrices {
+	if inMatrices == 0 || full > fullPerCoefficient*inMatrices+smallMatrices {
+		return 0
+	}
+	if coefficients > fewCoefficients && (coefficients > mostPerEntry*entries || !slices.ContainsFunc(p.Blocks, resemblesMoments)) {
 		return 0
 	}
 	return leastWork + allowedPerCoefficient*coefficients
@@ -91,7 +91,10 @@ func workOnChain(p *model.Problem) float64 { return min(chainWork*allowedWork(p)
 
 // resemblesMoments reports whether a matrix is in as many constraints as a moment matrix of its order, or a Gram matrix, would be.
 // The products of n monomials are at least 2n - 1 different ones, of which the first and the last may have been fixed.
-func resemblesMoments(b *model.Block) bool {
+func resemblesMoments(b model.Block) bool {
+	if b.Cone != model.PSD || b.Size == 1 {
+		return false
+	}
 	order, rows := b.Size, 0
 	if b.Hermitian {
 		order /= 2
