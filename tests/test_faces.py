@@ -171,6 +171,17 @@ def test_a_duality_gap_is_named():
     assert "differ by 1.7." in result.message
 
 
+def test_equations_that_agree_to_eight_digits_expose_no_face():
+    """Two eigenvectors are typed in, and so are orthogonal only up to their last digit."""
+    V = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 2)))[0].round(8)
+    N, spectrum = cp.Variable((3, 3), PSD=True), np.array([0.3, 0.2, 0.4])
+    known = [N @ V == V * spectrum[:2], cp.trace(N) >= 0.9]
+    model = cp.Problem(cp.Maximize(cp.von_neumann_entr(N, (5, 5))), known)
+    model.solve(solver=GoSDP())
+    entropy = -spectrum @ np.log(spectrum)
+    assert (model.status, model.value) == ("optimal", pytest.approx(entropy, abs=1e-5))
+
+
 def test_limits_and_callbacks_cover_the_solve_on_the_face():
     problem, seen = unattained().problem(), []
     result = problem.solve(callback=lambda step: seen.append(step.number))

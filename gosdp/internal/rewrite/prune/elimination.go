@@ -141,7 +141,7 @@ func (q equation) plus(factor float64, other equation, fill func(unknown int32))
 		}
 		t.value *= factor
 		if len(q) > 0 && q[0].unknown == t.unknown {
-			t.value, q = entry.Cancel(q[0].value, t.value), q[1:]
+			t.value, q = remainder(q[0].value, t.value), q[1:]
 		} else {
 			fill(t.unknown)
 		}
@@ -150,6 +150,14 @@ func (q equation) plus(factor float64, other equation, fill func(unknown int32))
 		}
 	}
 	return append(sum, q...)
+}
+
+// remainder returns a + b, or zero if they cancel up to leastRemainder.
+func remainder(a, b float64) float64 {
+	if math.Abs(a+b) <= leastRemainder*math.Abs(a) {
+		return 0
+	}
+	return a + b
 }
 
 // rest returns the equations that are left, which are in the signed unknowns alone.

@@ -6,7 +6,6 @@ import (
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/host/par"
-	"gosdp/gosdp/internal/rewrite/entry"
 )
 
 // widestSolution solves a system Ed = 0 that has no free unknown, with as many d_k > 0 as possible. It returns nil if
@@ -143,7 +142,7 @@ func (t *tableau) pivot(leaving, entering int) {
 	for i := range t.Rows {
 		if row, factor := t.Row(i), t.At(i, entering); i != leaving && factor != 0 {
 			for col, value := range solved {
-				row[col] = entry.Cancel(row[col], -factor*value)
+				row[col] = remainder(row[col], -factor*value)
 			}
 		}
 	}

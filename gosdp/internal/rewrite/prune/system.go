@@ -52,6 +52,14 @@ func (s *system) solve(team *par.Team, work *float64) []float64 {
 	if !s.dropForcedZeros() {
 		return nil
 	}
+	for _, unknown := range s.unknown {
+		if s.kinds[unknown] != zero {
+			*work -= workPerSurvivor
+		}
+	}
+	if *work < 0 {
+		return nil
+	}
 	e := newElimination(s)
 	if !e.run(team, work) {
 		return nil

@@ -4,6 +4,8 @@ package prune
 const (
 	// Setting up a system and finding its forced zeros takes a few passes over its coefficients.
 	workPerCoefficient = 30
+	// Each that survives is then copied and sorted for the elimination. In a moment problem few do.
+	workPerSurvivor = 150
 	// A term of the elimination is searched for, merged and allocated.
 	workPerTerm = 10
 	// The search for the first face may take leastWork, and allowedPerCoefficient for each coefficient. That is about one
@@ -35,6 +37,9 @@ const (
 const (
 	// A smaller entry of the equilibrated tableau is neither a pivot nor a reason for one.
 	simplexZero = 1e-9
+	// A sum below this share of its terms is no reason for a face. Equations that agree to so many digits are probably meant
+	// to agree, and the verdict would let them. Taken literally they contradict each other, which exposes every face.
+	leastRemainder = 1e-6
 	// An exposing matrix must meet each of its equations to this share of the terms. The face is then exact for data that differ by as little.
 	mostResidual = 1e-12
 )
