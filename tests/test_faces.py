@@ -156,6 +156,15 @@ def test_the_value_is_right_where_no_multipliers_can_be_held(solve, order):
     assert value == pytest.approx(0.3, abs=1e-5)
 
 
+def test_no_claim_is_made_where_faces_are_left():
+    """The half line times a circle, whose later faces are not diagonal. The bound is still 0.4."""
+    circle = {(0, 2, 0): 1, (0, 0, 2): 1, (0, 0, 0): -1.2}
+    weights = [{(1, 0, 0): 1}, {(2, 0, 0): 1, (0, 0, 0): -1.3}]
+    others = [times(circle, power) for power in monomials(3, 8)]
+    result = Bound({(1, 0, 0): 1, (0, 0, 0): 0.4}, 5, weights, others).problem().solve()
+    assert result.status != "optimal" or result.primal_objective == pytest.approx(0.4, abs=1e-5)
+
+
 @pytest.mark.parametrize("order", [3, 7])
 def test_no_shift_makes_the_polynomial_of_motzkin_a_sum_of_squares(order):
     result = Bound({(4, 2): 1, (2, 4): 1, (2, 2): -2.91, (0, 0): 1.3}, order).problem().solve()

@@ -19,6 +19,8 @@ type faces struct {
 	// claims are those of the solves on the faces, which hold for the caller's problem too.
 	claims []verdict.Report
 	tol    float64 // at which those were made; the ladder may go on to a smaller one
+	// stalled is the best point of such a solve that made no claim, or nil. Faces that are not diagonal may be left.
+	stalled *answer
 	// padded and lifted are the answer of such a solve, as prune.Reduced.Pad and Lift return it. Each may be nil.
 	padded, lifted *answer
 	state          State // what that solve has left for a warm start
@@ -80,6 +82,8 @@ func (d *driver) solveOnFaces(chains []*prune.Faces) {
 			continue
 		case inner.solved():
 			f.claims = append(f.claims, inner.best.report)
+		default:
+			f.stalled = inner.best
 		}
 		if !f.hasAcceptedLift() {
 			d.lift(steps, inner.best)
@@ -131,7 +135,9 @@ func (d *driver) solveReduced(steps []*prune.Reduced) *driver {
 		a.report = inner.checkerWithoutFrame().Check(d.team, a.solution)
 		inner.checkAgainstOthers(&a.report)
 	}
-	d.MaxIterations, d.uncounted = d.MaxIterations+inner.uncounted-d.uncounted, inner.uncounted
+	if made := len(inner.history) - len(d.history); d.LimitIsDefault { // the problem as given keeps all of that limit
+		d.MaxIterations, d.uncounted = d.MaxIterations+made, d.uncounted+made
+	}
 	d.history, d.timings, d.bytes, d.sawNonzero = inner.history, inner.timings, inner.bytes, d.sawNonzero || inner.sawNonzero
 	if inner.halt != IterationLimit || len(d.history) >= d.MaxIterations {
 		d.halt = inner.halt
@@ -151,7 +157,11 @@ func (d *driver) settleOnFaces() {
 		d.nextState = f.state
 	}
 	switch {
-	case d.best == nil || len(f.claims) == 0:
+	case d.best == nil:
+	case len(f.claims) == 0:
+		if f.stalled != nil && !d.solved() && !d.cutShort() {
+			d.notes += " The problem has no interior, even after facial reduction, so small errors may hide a wrong objective."
+		}
 	case f.showGap():
 		d.notes += fmt.Sprintf(" Facial reduction shows a duality gap: the primal and the dual optimum differ by %.3g.",
 			math.Abs(f.claims[0].Primal-f.claims[1].Primal))
@@ -188,6 +198,17 @@ func (f *faces) checkValue(r *verdict.Report, tol float64) {
 	if apart := f.disagreement(*r); apart > 0 {
 		r.RefuseObjective(apart, tol)
 	}
+	if len(f.claims) == 0 && f.stalled != nil && r.Accepted() && !f.isNearStalled(*r) {
+		r.RefuseObjective(max(nearTolerance, agreementFactor*tol), tol)
+	}
+}
+
+// isNearStalled reports whether the solve on the faces came near an optimum, and near this point's objective. If it did not,
+// nothing vouches for the point: the problem as given is the harder one, on which the verdict is more easily misled.
+func (f *faces) isNearStalled(r verdict.Report) bool {
+	rough, tol := f.stalled.report, max(nearTolerance, f.tol)
+	explained := agreementFactor * (tol*math.Abs(r.Primal) + math.Abs(rough.Primal-rough.Dual))
+	return f.stalled.within(tol, f.tol) && (r.Zero || math.Abs(rough.Primal-r.Primal) <= explained)
 }
 
 // showGap reports whether the two sides have different optima.
