@@ -184,7 +184,7 @@ def test_equations_that_agree_to_eight_digits_expose_no_face():
     """Two eigenvectors are typed in, and so are orthogonal only up to their last digit."""
     V = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 2)))[0].round(8)
     N, spectrum = cp.Variable((3, 3), PSD=True), np.array([0.3, 0.2, 0.4])
-    known = [N @ V == V * spectrum[:2], cp.trace(N) >= 0.9]
+    known = [V * spectrum[:2] == N @ V, cp.trace(N) >= 0.9]
     model = cp.Problem(cp.Maximize(cp.von_neumann_entr(N, (5, 5))), known)
     model.solve(solver=GoSDP())
     entropy = -spectrum @ np.log(spectrum)
