@@ -4,11 +4,19 @@ package prune
 const (
 	// Setting up a system and finding its forced zeros takes a few passes over its coefficients.
 	workPerCoefficient = 30
+	// Each that survives is then copied and sorted for the elimination. In a moment problem few do.
+	workPerSurvivor = 150
 	// A term of the elimination is searched for, merged and allocated.
 	workPerTerm = 10
-	// The search for the first face may take leastWork, and workPerEntry for each entry of X. That is less than one
-	// iteration of an interior-point method. A problem that has one face is worth chainWork times as much for the others.
-	leastWork, workPerEntry, chainWork = 50_000, 600, 100
+	// The search for the first face may take leastWork, and allowedPerCoefficient for each coefficient. That is about one
+	// iteration of an interior-point method at most. A problem that has one face is worth chainWork times as much for the others.
+	leastWork, allowedPerCoefficient, chainWork = 50_000, 120, 400
+	// No later stage takes more than mostWork, which also bounds the memory of the fill.
+	mostWork = 5e8
+	// In a moment problem each entry of X has a coefficient for each term of one polynomial, which on average are fewer than this.
+	mostPerEntry = 10
+	// A problem of any kind is searched if it has only so many coefficients. That takes a few hundredths of its solve.
+	fewCoefficients = 100
 	// The lift holds the matrices in full. They may have fullPerCoefficient entries for each coefficient, and smallMatrices more.
 	fullPerCoefficient, smallMatrices = 8, 256
 	// The tableau of the simplex method is dense, and may hold so many numbers.
@@ -29,6 +37,9 @@ const (
 const (
 	// A smaller entry of the equilibrated tableau is neither a pivot nor a reason for one.
 	simplexZero = 1e-9
+	// A sum below this share of its terms is no reason for a face. Equations that agree to so many digits are probably meant
+	// to agree, and the verdict would let them. Taken literally they contradict each other, which exposes every face.
+	leastRemainder = 1e-6
 	// An exposing matrix must meet each of its equations to this share of the terms. The face is then exact for data that differ by as little.
 	mostResidual = 1e-12
 )
