@@ -44,7 +44,15 @@ func Analyze(p *model.Problem, settings Settings) (*Analysis, error) {
 	if j.noise.Any() {
 		analysis.Rewrites = append(analysis.Rewrites, "removed rounding noise")
 	}
+	chains := j.findChains()
+	if chains != nil {
+		j = j.onFace(j.reduce(chains[0]))
+		analysis.Rewrites = append(analysis.Rewrites, "facial reduction through a chain of faces")
+	}
 	f := j.firstFrame()
+	if chains != nil {
+		f.planner.KeepFaces()
+	}
 	for _, step := range f.chain() {
 		analysis.Rewrites = append(analysis.Rewrites, step.Name)
 	}
