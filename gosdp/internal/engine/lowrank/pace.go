@@ -66,8 +66,8 @@ func (s *solver) tooSlow() bool {
 }
 
 // worthPlanningRival puts off the call of Goal.Budget, which on a wide graph can take longer than the whole
-// run. It waits until the run has cost as much as that planning, and would hand over to the quickest rival that is
-// possible. It also gets its predicted time, if no rival can need less. The rivals of a least trace are far above that bound.
+// run. It waits until the run has cost as much as that planning, and has outlasted its trial against any possible rival.
+// A least trace has so many constraints that its rivals are far above that bound, so it also gets its predicted time.
 func (s *solver) worthPlanningRival(spent float64) bool {
 	if s.definiteCost && spent < s.predicted {
 		return false
@@ -75,9 +75,6 @@ func (s *solver) worthPlanningRival(spent float64) bool {
 	if spent < planningOrderings*seconds(rates.Ordering, s.n, len(s.coupling.Index)) || !s.analyseSlack() {
 		return false
 	}
-	least := leastRivalSeconds(min(len(s.form.B), s.n), s.slack.LargestClique()) / float64(s.team.Threads())
-	if spent < min(s.predicted, least) {
-		return false
-	}
-	return engine.ShouldHandOver(spent, s.remaining(), least, trialShare)
+	least := leastRivalSeconds(min(len(s.form.B), s.n), s.slack.LargestClique())
+	return spent >= trialShare*least/float64(s.team.Threads())
 }
