@@ -1,6 +1,5 @@
 """The CVXPY interface: CVXPY's own suites, statuses, certificates and options."""
 
-import importlib.util
 import subprocess
 import sys
 
@@ -12,7 +11,7 @@ from cvxpy.tests import solver_test_helpers as standard
 from numpy.testing import assert_allclose
 from packaging.requirements import Requirement
 from tests.benchmarks.cvxpy_models import max_cut
-from tests.support import ROOT
+from tests.support import ROOT, run_python
 
 import gosdp
 from gosdp.cvxpy import GoSDP
@@ -194,11 +193,13 @@ def test_gosdp_itself_does_not_import_cvxpy():
     assert run.stdout == "ok\n" and "gosdp.cvxpy needs CVXPY" in run.stderr
 
 
-def test_a_cvxpy_that_halves_hermitian_duals_is_warned_of_and_not_installed(monkeypatch):
-    monkeypatch.setattr(cp, "__version__", "1.9.1")
-    module = importlib.util.find_spec("gosdp.cvxpy")
-    with pytest.warns(UserWarning, match="halves the duals"):
-        module.loader.exec_module(importlib.util.module_from_spec(module))
+def test_a_cvxpy_that_halves_hermitian_duals_is_warned_of_and_not_installed():
+    run_python("""
+        import cvxpy, pytest
+        cvxpy.__version__ = "1.9.1"
+        with pytest.warns(UserWarning, match="halves the duals"):
+            import gosdp.cvxpy
+    """)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     needed = Requirement(project["optional-dependencies"]["cvxpy"][0])
     assert "1.9.1" not in needed.specifier and "1.9.2" in needed.specifier

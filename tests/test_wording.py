@@ -60,9 +60,13 @@ def test_the_log_shows_the_model_as_the_primal_problem(n, capsys):
 
 
 def test_a_failure_speaks_of_points_of_the_model():
-    """No X is feasible, though some come arbitrarily close."""
+    """No X is feasible, though some come arbitrarily close. Only higher precision proves that."""
+
+    def rules(X):
+        return [X[0, 0] == 0, X[0, 1] == 1]
+
     with pytest.raises(cp.SolverError, match="No point of size below") as raised:
-        solved(3, lambda X: X[1, 1], lambda X: [X[0, 0] == 0, X[0, 1] == 1])
+        solved(3, lambda X: X[1, 1], rules, gosdp_method="conversion")
     assert not CORE_TERMS.search(str(raised.value))
 
 

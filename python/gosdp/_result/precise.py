@@ -91,6 +91,10 @@ class Precise(Tabulated, Versioned):
         blocks: a `PreciseBlock`, with X and S, for each block of the problem.
     """
 
+    primal_objective: Decimal
+    dual_objective: Decimal
+    blocks: list[PreciseBlock]
+
     def __init__(self, arrays: Sequence[Sums], blocks: Sequence[Block]) -> None:
         """`arrays` are those of gosdp_result_precise."""
 
@@ -120,9 +124,9 @@ class Precise(Tabulated, Versioned):
 
     def _restore(self, state: dict[str, Any]) -> None:
         self._objectives, self._y = state["objectives"], state["y"]
-        self.primal_objective: Decimal = _decimal(self._objectives[0].tolist())
-        self.dual_objective: Decimal = _decimal(self._objectives[1].tolist())
-        self.blocks: list[PreciseBlock] = state["blocks"]
+        self.primal_objective = _decimal(self._objectives[0].tolist())
+        self.dual_objective = _decimal(self._objectives[1].tolist())
+        self.blocks = state["blocks"]
 
 
 def with_digits(number: Decimal, error: float) -> str:
