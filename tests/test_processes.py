@@ -416,3 +416,19 @@ def test_nothing_is_imported_after_a_first_tiny_solve(tmp_path):
         """,
         cwd=tmp_path,
     )
+
+
+def test_solves_in_a_row_share_a_thread_that_then_ends():
+    run_python("""
+        import threading
+        from tests.support import cycle
+        problem, seen = cycle(100), set()
+        for _ in range(5):
+            assert problem.solve().status == "optimal"
+            seen |= set(threading.enumerate()) - {threading.main_thread()}
+        assert 1 <= len(seen) < 5
+        for thread in seen:
+            thread.join(60)
+        assert threading.active_count() == 1
+        assert problem.solve().status == "optimal"
+    """)

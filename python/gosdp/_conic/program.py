@@ -77,9 +77,9 @@ class ConeRows(NamedTuple):
     def multiplicities(self) -> Vector:
         """For each of the rows, how often its entry counts in an inner product."""
         row, column = self.positions()
-        return np.pad(
-            np.where(row == column, 1.0, 2.0), (0, self.rows - len(row)), constant_values=1
-        )
+        counts = np.ones(self.rows)
+        counts[: len(row)] += row != column
+        return counts
 
 
 def _positions(kind: Cone, size: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:

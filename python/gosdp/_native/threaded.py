@@ -9,7 +9,7 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any, Literal, NamedTuple, Protocol
 
-from . import abi
+from . import abi, workers
 
 # Gets a task's report while the task waits, and returns True to stop it.
 Listener = Callable[[Any], bool]
@@ -59,7 +59,7 @@ def converse(
 def run_in_thread(
     work: Callable[[Control], Any], listener: Listener | None, watcher: Watcher | None
 ) -> Event:
-    """Do the work on a new thread. An exception on this one, such as Ctrl-C, stops it."""
+    """Do the work on another thread. An exception on this one, such as Ctrl-C, stops it."""
     events: SimpleQueue[Event] = SimpleQueue()
     replies: SimpleQueue[bool] = SimpleQueue()
     abandoned = False
@@ -82,17 +82,19 @@ def run_in_thread(
                 pass
 
     control = Control(abi.library().gosdp_interrupt_new(), report if listener or watcher else None)
-    thread = threading.Thread(
-        target=lambda: events.put(_outcome(lambda: work(control))), name="gosdp", daemon=True
-    )
+    ended = threading.Event()
+
+    def deliver(event: Event) -> None:
+        ended.set()
+        events.put(event)
+
     try:
-        thread.start()
+        workers.start(lambda: _outcome(lambda: work(control)), deliver)
         event = converse(receive, replies.put, listener)
     except BaseException:
         abandoned = True
         replies.put(True)
         abi.call("gosdp_interrupt_stop", control.interrupt)
-        if thread.is_alive():
-            thread.join(_GRACE_SECONDS)
+        ended.wait(_GRACE_SECONDS)
         raise
     return event
