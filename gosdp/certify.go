@@ -37,7 +37,7 @@ func Certify(p *Problem, result *Result, options Options) (bounds *Bounds, err e
 		return nil, err
 	}
 	defer c.close()
-	if err := p.checkAnswer(result); err != nil {
+	if err := p.checkAnswer(result, "the proof"); err != nil {
 		return nil, err
 	}
 	data, obstacle := p.proofData()
@@ -55,8 +55,8 @@ func Certify(p *Problem, result *Result, options Options) (bounds *Bounds, err e
 	return &Bounds{proved.Lower, proved.Upper, proved.PrimalInfeasible, proved.DualInfeasible, message}, nil
 }
 
-// checkAnswer refuses a result that does not have the shape of the problem.
-func (p *Problem) checkAnswer(result *Result) error {
+// checkAnswer refuses a result that does not have the shape of the problem. work names what would start from it.
+func (p *Problem) checkAnswer(result *Result, work string) error {
 	switch {
 	case result == nil:
 		return inputError("the result is nil")
@@ -64,7 +64,7 @@ func (p *Problem) checkAnswer(result *Result) error {
 		return inputError("the number of constraints is %d in the result, and %d in the problem", len(result.Y), len(p.B))
 	}
 	if err := p.checkStart(result); err != nil {
-		return inputError("the result, as the start of the proof, does not fit the problem: %v", err)
+		return inputError("the result, as the start of %s, does not fit the problem: %v", work, err)
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/host/par"
@@ -73,14 +72,8 @@ func Differentiate(p *Problem, result *Result, options Options) (s *Sensitivity,
 // checkOptimum refuses a result that does not have the shape of the problem, or is no optimum. A result that was put
 // together from stored parts has no status.
 func (p *Problem) checkOptimum(result *Result) error {
-	if result == nil {
-		return inputError("the result is nil")
-	}
-	if len(result.Y) != len(p.B) {
-		return inputError("the number of constraints is %d in the result, and %d in the problem", len(result.Y), len(p.B))
-	}
-	if err := p.checkStart(result); err != nil {
-		return inputError("the result, as the start of the derivatives, does not fit the problem: %v", err)
+	if err := p.checkAnswer(result, "the derivatives"); err != nil {
+		return err
 	}
 	if status := result.Status; status != Optimal && status != NearOptimal && status != "" {
 		return &DerivativeError{Message: fmt.Sprintf("the status is %q, and only an optimum has derivatives", status)}
@@ -115,9 +108,7 @@ func (s *Sensitivity) run(options Options, work func(*par.Team, *derivative.Cont
 	stop, memory := new(atomic.Bool), newBudget(options.MemoryLimit)
 	options.Interrupt.watch(stop)
 	defer options.Interrupt.forget(stop)
-	const longest = 1e9 // seconds, which a Duration can hold
-	timer := time.AfterFunc(time.Duration(min(options.TimeLimit, longest)*float64(time.Second)), func() { stop.Store(true) })
-	defer timer.Stop()
+	defer solve.StopAfter(stop, options.TimeLimit)()
 	team := par.New(s.threads, stop)
 	defer team.Close()
 	err = work(team, &derivative.Context{Tol: options.Tol, Fits: memory.fits, IsComplex: s.isHermitian, Name: s.blockName})

@@ -95,7 +95,8 @@ type job struct {
 	noise   noise.Found
 	pattern uint64 // the fingerprint of its sparsity pattern
 	team    *par.Team
-	timer   *time.Timer
+	// cancelTimer ends the timer of the time limit.
+	cancelTimer func()
 	// beforeLadder says that the answer is only to be the start of a run in higher precision.
 	beforeLadder bool
 	// uncounted is the iterations of runUncounted, by which a default MaxIterations has been raised.
@@ -109,6 +110,19 @@ type job struct {
 // longestTimer is the seconds beyond which a time.Duration would overflow.
 const longestTimer = 1e9
 
+// StopAfter sets stop after so many seconds, which may be infinite, or at once if none are left. The caller
+// calls cancel when its work has ended.
+func StopAfter(stop *atomic.Bool, seconds float64) (cancel func()) {
+	switch {
+	case seconds <= 0:
+		stop.Store(true)
+	case seconds < longestTimer:
+		timer := time.AfterFunc(time.Duration(seconds*float64(time.Second)), func() { stop.Store(true) })
+		return func() { timer.Stop() }
+	}
+	return func() {}
+}
+
 // newJob must be followed by close, unless it fails.
 func newJob(p *model.Problem, settings Settings) (*job, error) {
 	if bytes := settings.Copied + plan.WorkingBytes(p); !settings.Fits(bytes) {
@@ -119,12 +133,7 @@ func newJob(p *model.Problem, settings Settings) (*job, error) {
 	if j.Start.State != nil {
 		j.team.Memo.Earlier = j.Start.State.orders
 	}
-	switch left := j.TimeLimit - j.seconds(); {
-	case left <= 0:
-		j.Stop.Store(true)
-	case left < longestTimer:
-		j.timer = time.AfterFunc(time.Duration(left*float64(time.Second)), func() { settings.Stop.Store(true) })
-	}
+	j.cancelTimer = StopAfter(j.Stop, j.TimeLimit-j.seconds())
 	j.problem, j.noise = noise.Remove(j.team, p, j.Noise)
 	j.pattern = j.problem.Fingerprint()
 	return j, nil
@@ -143,9 +152,7 @@ func (j *job) newPlanner(p *model.Problem) *plan.Planner {
 }
 
 func (j *job) close() {
-	if j.timer != nil {
-		j.timer.Stop()
-	}
+	j.cancelTimer()
 	j.team.Close()
 }
 

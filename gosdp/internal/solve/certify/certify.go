@@ -24,12 +24,8 @@ import (
 func Certify(data proof.Data, problem *model.Problem, answer *model.Solution, settings solve.Settings) (proof.Bounds, string) {
 	l := &limits{team: par.New(settings.Threads, settings.Stop), fits: settings.Fits}
 	defer l.team.Close()
-	const longestTimer = 1e9 // seconds, beyond which a time.Duration would overflow
-	left := min(settings.TimeLimit-time.Since(settings.Began).Seconds(), longestTimer)
-	defer time.AfterFunc(time.Duration(left*float64(time.Second)), func() { settings.Stop.Store(true) }).Stop()
-	if left <= 0 {
-		settings.Stop.Store(true)
-	}
+	left := settings.TimeLimit - time.Since(settings.Began).Seconds()
+	defer solve.StopAfter(settings.Stop, left)()
 	s := &search{limits: l, model: problem, settings: settings, first: firstIndices(problem, settings.Owners), y: answer.Y}
 	bounds, err := proof.Prove(data, l.poll, func(p *proof.Problem) {
 		s.Problem = p
