@@ -14,7 +14,7 @@ from gosdp import PSD, Exponential, Free, Nonnegative, Problem, problems
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
-# What a process takes beside a solve: threads, OpenBLAS's buffers and the first huge pages.
+# What a process takes beside a solve: threads, OpenBLAS's buffers and the garbage of a small heap.
 FIXED_BYTES = 50e6
 
 

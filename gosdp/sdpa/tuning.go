@@ -15,9 +15,9 @@ const (
 	pageSize = 64 << 10
 	// Asking for the free memory is slow, so it is checked only once in so many pages of a stream.
 	pagesBetweenChecks = 1024
-	// leastHugePageBytes is the size from which the entries are put on huge pages: two of them. The page faults of
-	// small pages can take as long as the parsing.
-	leastHugePageBytes = 4 << 20
+	// leastHugePageBytes is the size from which the entries are put on huge pages. The faults of small pages can take as
+	// long as the parsing. But a short table mostly gets small pages that were just freed, which come sooner than huge ones.
+	leastHugePageBytes = 16 << 20
 )
 
 // Guards against input that is not a problem. Compressed data may unpack to

@@ -34,17 +34,18 @@ func (c *Checker) measurePrimal(t *par.Team, blocks []model.Primal, weight float
 		Checker: c, blocks: blocks, weight: weight, diagonal: make([]float64, c.axes.Count()),
 		residual: make([]float64, m), terms: make([]float64, m), shiftInRow: make([]float64, m),
 	}
-	sums := make([]compensatedSum, m+1) // of the objective, then of each row
+	sums := make(rowSums, m+1)
 	for p, b := range c.problem.B {
-		sums[p+1].sum = -weight * b
+		sums.of(int32(p)).sum = -weight * b
 	}
 	var roots []float64
 	for k := range c.problem.Blocks {
 		roots = x.addBlock(t, k, sums, roots[:0])
 	}
-	x.objective = sums[0].value()
-	for p := range x.residual {
-		x.residual[p] += sums[p+1].value()
+	x.objective, x.costTerms = sums.of(model.Objective).value(), sums.of(model.Objective).terms
+	for p := range int32(m) {
+		x.residual[p] += sums.of(p).value()
+		x.terms[p] = sums.of(p).terms
 	}
 	for _, s := range c.primalConditions.slacks {
 		x.terms[s.row] = max(0, x.terms[s.row]-weight*s.coefficient*x.diagonal[s.axis])
@@ -53,7 +54,7 @@ func (c *Checker) measurePrimal(t *par.Team, blocks []model.Primal, weight float
 }
 
 // addBlock adds a block's share of each row. roots is workspace for each √|X_ii|, and is returned for the next block.
-func (x *primalSide) addBlock(t *par.Team, k int, sums []compensatedSum, roots []float64) []float64 {
+func (x *primalSide) addBlock(t *par.Team, k int, sums rowSums, roots []float64) []float64 {
 	b, at := &x.problem.Blocks[k], primal.Reader(t, x.blocks[k])
 	for i := range int32(b.Size) {
 		entry, axis := math.Abs(at(i, i)), x.axes.Of(k, i)
@@ -63,43 +64,18 @@ func (x *primalSide) addBlock(t *par.Team, k int, sums []compensatedSum, roots [
 	for axis := x.axes[k]; axis < x.axes[k+1] && b.Cone != model.Free && b.Cone != model.Quadratic; axis++ {
 		x.trace += x.diagonal[axis]
 	}
-	add := func(total *compensatedSum, entries []model.Entry) (terms float64) {
-		sum := *total
-		for _, e := range entries {
-			coefficient := e.Multiplicity() * e.Value
-			sum = sum.plus(coefficient, at(e.Row, e.Col))
-			terms += math.Abs(coefficient) * roots[e.Row] * roots[e.Col]
+	sums.add(t, b.C, x.blocks[k], at, roots)
+	sums.add(t, b.A, x.blocks[k], at, roots)
+	for _, term := range b.RankOnes {
+		length := 0.0
+		for l, i := range term.Index {
+			length += math.Abs(term.Value[l]) * roots[i]
 		}
-		*total = sum
-		return terms
-	}
-	x.costTerms += add(&sums[0], b.C)
-	for part := range b.Parts() {
-		x.terms[part.Constraint] += add(&sums[part.Constraint+1], part.Entries)
-		for _, term := range part.RankOnes {
-			length := 0.0
-			for l, i := range term.Index {
-				length += math.Abs(term.Value[l]) * roots[i]
-			}
-			x.terms[part.Constraint] += math.Abs(term.Weight) * length * length
-		}
+		sums.of(term.Constraint).terms += math.Abs(term.Weight) * length * length
 	}
 	primal.AddQuadraticForms(t, x.residual, x.blocks[k].Matrix, b.RankOnes)
 	return roots
 }
-
-// compensatedSum adds up products and keeps their rounding errors. In a long row such as
-// e'Xe = 0, or at a huge point, those would otherwise be all of the residual, or hide it.
-type compensatedSum struct{ sum, lost float64 }
-
-func (s compensatedSum) plus(a, b float64) compensatedSum {
-	product := float64(a * b)
-	next := s.sum + product
-	added := next - s.sum
-	return compensatedSum{next, s.lost + ((s.sum - (next - added)) + (product - added) + math.FMA(a, b, -product))}
-}
-
-func (s compensatedSum) value() float64 { return s.sum + s.lost }
 
 // testRows makes tests 1 and 2 on the residuals.
 func (x *primalSide) testRows(l *limits, r *Report) {

@@ -66,13 +66,13 @@ func (s *solver) tooSlow() bool {
 }
 
 // worthPlanningRival puts off the call of Goal.Budget, which on a wide graph can take longer than the whole
-// run. It waits until the run has cost as much as that planning, and has outlasted its trial against any possible rival.
+// run. It waits until the run has outlasted its trial against any possible rival, which is first bounded without any analysis.
 // A least trace has so many constraints that its rivals are far above that bound, so it also gets its predicted time.
 func (s *solver) worthPlanningRival(spent float64) bool {
 	if s.definiteCost && spent < s.predicted {
 		return false
 	}
-	if spent < planningOrderings*seconds(rates.Ordering, s.n, len(s.coupling.Index)) || !s.analyseSlack() {
+	if spent < trialShare*leastRivalOrderings*seconds(rates.Ordering, s.n, len(s.coupling.Index)) || !s.analyseSlack() {
 		return false
 	}
 	least := leastRivalSeconds(min(len(s.form.B), s.n), s.slack.LargestClique())

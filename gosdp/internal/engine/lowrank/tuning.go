@@ -32,8 +32,8 @@ const (
 	stallRounds = 60
 	// The run may spend this share of the rival plan's time, whatever its progress.
 	trialShare = 0.25
-	// Planning the rival takes at least as long as this many orderings of the graph.
-	planningOrderings = 15
+	// A rival's run takes at least as long as this many orderings of the graph. A tenth of that is its planning.
+	leastRivalOrderings = 150
 	// Each record of the history is this many times later than the last, so that a hundred
 	// records span a factor of a million in time, and no run reaches the iteration limit.
 	recordSpacing = 1.15

@@ -52,7 +52,12 @@ func (b *Basis) times(right *Basis, columns int) *Basis {
 // eachBasisEntry visits the entries of B, or of the identity if there is no basis. It gives each column as
 // its position in the core.
 func (m *Matrix) eachBasisEntry(visit func(row, position int, value float64)) {
-	for i := range m.Size() {
+	m.eachBasisEntryIn(0, m.Size(), visit)
+}
+
+// eachBasisEntryIn is eachBasisEntry for the rows from first up to end.
+func (m *Matrix) eachBasisEntryIn(first, end int, visit func(row, position int, value float64)) {
+	for i := first; i < end; i++ {
 		if m.basis == nil {
 			visit(i, m.core.position(int32(i)), 1)
 			continue

@@ -71,18 +71,25 @@ type Reader struct {
 	team *par.Team
 	// summed says that even a held entry costs a sum of products, because X has a basis or is a factor.
 	summed bool
+	// bandCost is the time of computing a whole band, in single requests.
+	bandCost int
 	// batch holds the band with the number computed, with each of its rows as a lane.
 	batch    []float64
 	computed int32
 	// asked counts the successive requests that fell in the band with the number current.
 	asked   int
 	current int32
+	// lastPaid says that the band before the current one repaid its product, as in a dense row it does.
+	lastPaid bool
 }
 
 // NewReader returns a Reader, for one goroutine.
 func (m *Matrix) NewReader(t *par.Team) *Reader {
 	_, isFactor := m.core.(*factored)
-	return &Reader{m: m, team: t, computed: -1, summed: isFactor || m.basis != nil}
+	// A product takes the time of so many requests for each row, and reads so many floats of the core in the time of one.
+	const requestsPerRow, storedPerRequest = 1.5, 256
+	cost := int(requestsPerRow*float64(m.Size())) + m.core.stored()/storedPerRequest
+	return &Reader{m: m, team: t, computed: -1, summed: isFactor || m.basis != nil, bandCost: cost}
 }
 
 // At returns X[i, j].
@@ -90,9 +97,9 @@ func (r *Reader) At(i, j int32) float64 {
 	band := i / dense.Lanes
 	r.asked++
 	if band != r.current {
-		r.asked, r.current = 0, band
+		r.asked, r.current, r.lastPaid = 0, band, r.bandPays()
 	}
-	if !r.summed || band != r.computed && !r.bandPays() {
+	if !r.summed || band != r.computed && !r.lastPaid && !r.bandPays() {
 		v, held := r.m.Held(i, j)
 		if held {
 			return v
@@ -111,8 +118,7 @@ func (r *Reader) At(i, j int32) float64 {
 // bandPays reports whether the single requests in the current band have cost as much as computing the whole
 // band would.
 func (r *Reader) bandPays() bool {
-	const storedPerRequest = 256 // a product reads this many floats of the core in the time of one request
-	return r.asked >= r.m.Size()+r.m.core.stored()/storedPerRequest
+	return r.asked >= r.bandCost
 }
 
 // Entries sets values[k] = X[rows[k], cols[k]], for entries in any order.

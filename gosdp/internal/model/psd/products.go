@@ -7,21 +7,31 @@ import (
 
 // columns fills a batch with the columns of X from first on.
 func (m *Matrix) columns(t *par.Team, batch []float64, first int) {
-	clear(batch)
-	for lane := range min(dense.Lanes, m.Size()-first) {
-		dense.BatchRow(batch, first+lane)[lane] = 1
-	}
-	m.apply(t, batch)
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	in := arena.Zeros(m.core.size() * dense.Lanes)
+	m.eachBasisEntryIn(first, min(first+dense.Lanes, m.Size()), func(row, position int, value float64) {
+		dense.BatchRow(in, position)[row-first] += value
+	})
+	m.applyAfterBasis(t, batch, in)
 }
 
 // apply multiplies a batch by X in place.
 func (m *Matrix) apply(t *par.Team, batch []float64) {
 	arena := t.Scratch()
 	defer arena.Release(arena.Mark())
-	in, out := arena.Zeros(m.core.size()*dense.Lanes), arena.Take(m.core.size()*dense.Lanes)
+	in := arena.Zeros(m.core.size() * dense.Lanes)
 	m.eachBasisEntry(func(row, position int, value float64) {
 		dense.Axpy(value, dense.BatchRow(batch, row)[:], dense.BatchRow(in, position)[:])
 	})
+	m.applyAfterBasis(t, batch, in)
+}
+
+// applyAfterBasis sets batch = B·R·in.
+func (m *Matrix) applyAfterBasis(t *par.Team, batch, in []float64) {
+	arena := t.Scratch()
+	defer arena.Release(arena.Mark())
+	out := arena.Take(len(in))
 	m.core.apply(t, out, in)
 	clear(batch)
 	m.eachBasisEntry(func(row, position int, value float64) {

@@ -10,17 +10,17 @@ import (
 // this method, so it reports false unless Q·R gives back every column up to rounding.
 func orthonormalise(t *par.Team, columns dense.Mat) (q, coordinates dense.Mat, ok bool) {
 	const roundoff = 1e-14
-	rows := dense.NewMat(columns.Rows, columns.Cols)
+	rows, room := dense.NewMat(columns.Rows, columns.Cols), dense.Allocate(columns.Rows*columns.Cols)
 	rows.Copy(columns)
-	rows, isNew := choleskyQR(t, rows)
+	rows, isNew := choleskyQR(t, rows, room)
 	rank := rows.Rows
 	if rank == 0 {
 		return q, coordinates, false
 	}
-	if rows, _ = choleskyQR(t, rows); rows.Rows < rank {
+	if rows, _ = choleskyQR(t, rows, room); rows.Rows < rank {
 		return q, coordinates, false
 	}
-	q, coordinates = transposed(t, rows), dense.NewMat(columns.Rows, rank)
+	q, coordinates = transposed(t, rows, room), dense.NewMat(columns.Rows, rank)
 	dense.Mul(t, 1, columns, q, 0, coordinates)
 	norms, spanned := make([]float64, columns.Rows), 0
 	for k := range norms {
@@ -40,10 +40,11 @@ func orthonormalise(t *par.Team, columns dense.Mat) (q, coordinates dense.Mat, o
 }
 
 // choleskyQR makes the rows of a nearly orthonormal, in place, and drops those that depend on earlier ones.
-func choleskyQR(t *par.Team, a dense.Mat) (_ dense.Mat, kept []bool) {
+// room is workspace of the size of a.
+func choleskyQR(t *par.Team, a dense.Mat, room []float64) (_ dense.Mat, kept []bool) {
 	// A pivot below this share of its diagonal entry is what rounding has left of a zero.
 	const leastPivot = 1e-12
-	gram, tall := dense.NewMat(a.Rows, a.Rows), transposed(t, a)
+	gram, tall := dense.NewMat(a.Rows, a.Rows), transposed(t, a, room)
 	dense.AddUpperMulT(t, 1, tall, tall, gram)
 	floors := dense.Floors{Least: make([]float64, a.Rows), Lift: 1 / leastPivot}
 	for i := range floors.Least {
@@ -64,8 +65,8 @@ func choleskyQR(t *par.Team, a dense.Mat) (_ dense.Mat, kept []bool) {
 	return a.Sub(0, 0, rank, a.Cols), kept
 }
 
-func transposed(t *par.Team, a dense.Mat) dense.Mat {
-	out := dense.NewMat(a.Cols, a.Rows)
+func transposed(t *par.Team, a dense.Mat, room []float64) dense.Mat {
+	out := dense.View(room[:a.Rows*a.Cols], a.Cols, a.Rows)
 	dense.Transpose(t, out, a)
 	return out
 }
