@@ -5,15 +5,13 @@
 // Nearly every numerical function takes a [Team], which gives it three things: threads, through [For] over indices
 // and [Up] and [Down] over a tree; scratch memory, in an [Arena]; and a flag that says when to stop.
 //
-// Start with For. tree.go shares the subtrees of an elimination tree among the threads,
+// Start with For. progress.go hands out its indices, tree.go shares the subtrees of an elimination tree among the threads,
 // and aside.go lets one of them work ahead.
 package par
 
 import (
-	"fmt"
 	"reflect"
 	"runtime"
-	"runtime/debug"
 	"sync/atomic"
 )
 
@@ -38,16 +36,6 @@ type worker struct {
 	asleep atomic.Bool
 	wake   chan struct{}
 	aside  atomic.Pointer[aside]
-}
-
-// progress is the state of a running loop that the workers see. It does not depend on the type of the
-// loop's arguments.
-type progress struct {
-	left    atomic.Int64 // indices not yet claimed
-	pending atomic.Int64 // indices not yet finished
-	count   int
-	run     func(w *Team, i int)
-	failure atomic.Pointer[string]
 }
 
 type loop[A any] struct {
@@ -130,13 +118,14 @@ func runLoop[A any](t *Team, n int, ranges []Range, reversed bool, args A, body 
 	l.body = body
 	l.ranges = ranges
 	l.reversed = reversed
-	t.share(&l.progress, n)
+	t.share(&l.progress, n, ranges != nil)
 	var none A
 	l.args = none // do not keep the caller's arrays alive
 }
 
 func newLoop[A any](t *Team) *loop[A] {
 	l := new(loop[A])
+	l.shares = make([]share, t.Threads())
 	l.run = func(w *Team, i int) {
 		if l.ranges == nil {
 			l.body(l.args, w, i)
@@ -149,10 +138,8 @@ func newLoop[A any](t *Team) *loop[A] {
 }
 
 // share runs n indices on the whole team, and returns when all are finished.
-func (t *Team) share(r *progress, n int) {
-	r.count = n
-	r.pending.Store(int64(n))
-	r.left.Store(int64(n))
+func (t *Team) share(r *progress, n int, dealt bool) {
+	r.start(n, dealt)
 	t.current.Store(r)
 	for _, w := range t.workers[:min(n-1, len(t.workers))] {
 		w.rouse(t)
@@ -187,7 +174,7 @@ func (w *worker) serve(t *Team) {
 				w.aside.Swap(nil).runOnce(&w.team)
 			}
 			r := t.current.Load()
-			if r != nil && r.left.Load() > 0 {
+			if r != nil && !r.shares[w.team.id].isEmpty() {
 				r.drain(&w.team)
 				spin = 0
 			}
@@ -197,32 +184,5 @@ func (w *worker) serve(t *Team) {
 		if _, open := <-w.wake; !open {
 			return
 		}
-	}
-}
-
-// drain claims and runs indices until none is left.
-func (r *progress) drain(w *Team) {
-	for {
-		left := r.left.Load()
-		if left <= 0 {
-			return
-		}
-		if r.left.CompareAndSwap(left, left-1) {
-			r.runOne(w, r.count-int(left))
-		}
-	}
-}
-
-func (r *progress) runOne(w *Team, i int) {
-	defer func() {
-		cause := recover()
-		if cause != nil {
-			failure := fmt.Sprintf("%v\n%s", cause, debug.Stack())
-			r.failure.Store(&failure)
-		}
-		r.pending.Add(-1)
-	}()
-	if !w.Stopped() {
-		r.run(w, i)
 	}
 }
