@@ -85,6 +85,8 @@ type Goal struct {
 	// Ray, if it is model.DualInfeasible, asks an interior-point run only for that certificate. The run
 	// then sets b to zero, since b plays no part in the ray, and ends if it finds a feasible y.
 	Ray model.Claim
+	// FarStart asks an interior-point run to begin further inside the cones than usual, and so to take another path.
+	FarStart bool
 	// Budget returns the seconds, possibly infinite, that the rival plan is expected to need. An Uncertain
 	// plan ends with TooSlow when ShouldHandOver says so. The first call plans the rival, which may have
 	// to order large graphs, so a run should put it off until it has worked about that long itself.

@@ -17,12 +17,15 @@ type attempt struct {
 	plan func(d *driver, planned *plan.Candidate) *plan.Candidate
 	// final says that if this attempt ends near an optimum, those after it would get no nearer.
 	final bool
+	// repeats says that the run is the planned one again, whose time the caller has accepted.
+	repeats bool
 	// allowance, if set, is the most iterations of a long run. They do not count against the default limit.
 	allowance int
 }
 
 // attempts are made in this order, until one gives an answer that may be claimed.
 var attempts = append([]attempt{
+	{note: "from another start", plan: onAnotherPath, repeats: true, allowance: mostIterations},
 	{note: "in a homogeneous embedding", plan: embedded},
 	{note: "with the bounds that had been set aside", plan: withAllBounds},
 	{note: "as a search for an unbounded direction", plan: forPrimalRay},
@@ -51,7 +54,7 @@ func (d *driver) attemptAfter(planned *plan.Candidate) {
 		}
 		d.frame = first
 		c := a.plan(d, planned)
-		if !d.planner.Fits(c) || c.Seconds > d.secondsForAttempt(planned) {
+		if !d.planner.Fits(c) || !a.repeats && c.Seconds > d.secondsForAttempt(planned) {
 			continue
 		}
 		made = append(made, a.note)
@@ -121,6 +124,26 @@ func (d *driver) replanned(method engine.Method) *plan.Candidate {
 	return c
 }
 
+// onAnotherPath repeats a run that has stalled just short of the tolerance. Where a side has no interior, the last digit
+// can be at the limit of double precision, and whether a run gets it depends on how well centred its last iterates happen
+// to be. Most runs do. The embedding, whose residuals fall no faster than its gap, meets the same limit earlier.
+func onAnotherPath(d *driver, planned *plan.Candidate) *plan.Candidate {
+	if !d.errorsWithin(nearMissFactor * d.Tol) {
+		return nil
+	}
+	return withGoal(planned, func(goal *engine.Goal) { goal.FarStart = true })
+}
+
+// withGoal returns a candidate that makes the same run, but with a changed goal.
+func withGoal(c *plan.Candidate, change func(*engine.Goal)) *plan.Candidate {
+	changed := *c.Plan
+	changed.NewSolver = func(goal engine.Goal) engine.Solver {
+		change(&goal)
+		return c.NewSolver(goal)
+	}
+	return c.With(&changed)
+}
+
 // embedded follows the homogeneous self-dual embedding, which converges to a certificate
 // where there is no optimum, and needs no strictly feasible point.
 func embedded(_ *driver, planned *plan.Candidate) *plan.Candidate { return planned.Embedded() }
@@ -141,12 +164,7 @@ func forPrimalRay(d *driver, planned *plan.Candidate) *plan.Candidate {
 	if !d.problem.HasCurvedCost() || d.errorsWithin(nearTolerance) {
 		return nil
 	}
-	forRay := *planned.Plan
-	forRay.NewSolver = func(goal engine.Goal) engine.Solver {
-		goal.Ray = model.DualInfeasible
-		return planned.NewSolver(goal)
-	}
-	return planned.With(&forRay)
+	return withGoal(planned, func(goal *engine.Goal) { goal.Ray = model.DualInfeasible })
 }
 
 // scaledByAAlone equilibrates A without regard to b and C. The usual scaling also brings each of their

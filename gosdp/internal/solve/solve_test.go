@@ -87,6 +87,29 @@ func TestAttemptsStopAtTheFirstAnswer(t *testing.T) {
 	}
 }
 
+// A run that is cut off one iteration before its end stands in for one that has stalled there.
+func TestANearMissIsRepeatedOnAnotherPath(t *testing.T) {
+	p, optimum := cycle(9)
+	s := settings(ipm.Dense)
+	whole, err := Solve(p, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	cut := len(whole.History) - 1
+	s.Tol = whole.History[cut-1].Gap / 10
+	d, planned := started(t, p, s)
+	w := d.newWatch(planned)
+	w.lastIteration = cut
+	w.run(false)
+	d.attemptAfter(planned)
+	if want := " The solve was tried again from another start."; !d.solved() || d.notes != want {
+		t.Fatalf("solved is %v, with the notes %q", d.solved(), d.notes)
+	}
+	if d.history[0].Dual == d.history[cut].Dual || math.Abs(d.best.report.Primal-optimum) > 100*s.Tol {
+		t.Errorf("the runs began at %+v and %+v, and ended at %+v", d.history[0], d.history[cut], d.best.report)
+	}
+}
+
 // The limit is for the caller's own run. Further attempts keep below it, so that the status tells why they failed.
 func TestAttemptsKeepBelowTheIterationLimit(t *testing.T) {
 	p, optimum := cycle(9)

@@ -17,6 +17,9 @@ const (
 	// An answer whose errors are within almostFactor·tol is nearly as useful as an optimal
 	// one, so an attempt to improve it may take only almostSeconds.
 	almostFactor, almostSeconds = 5, 1
+	// A run that stalls within nearMissFactor·tol is about one iteration short. Of such runs on quadratic
+	// assignment and decentralised control, most succeed from another start, and few in the embedding.
+	nearMissFactor = 30
 	// A run in higher precision that nobody asked for may take polishSeconds to improve on a
 	// near-optimal answer, and rescueSeconds where there is none. Its problems converge slowly, so it gets mostOnLadder iterations.
 	polishSeconds, rescueSeconds, mostOnLadder = 20, 60, 100

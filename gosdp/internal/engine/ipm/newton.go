@@ -53,6 +53,9 @@ type newton struct {
 func newNewton(
 	t *par.Team, p *model.Problem, groups []cone.Group, savesX func(*model.Block) bool, start firstIterate, goal engine.Goal,
 ) *newton {
+	if goal.FarStart {
+		start.X *= farStartGrowth
+	}
 	b := newBlocks(p, withCosts(p, groups, goal.Ray), savesX, t.Threads())
 	s := &newton{scales: scalesOf(p), team: t, problem: p, goal: goal, blocks: b, start: start, atStart: true}
 	if goal.Ray == model.DualInfeasible { // b does not count on a ray X

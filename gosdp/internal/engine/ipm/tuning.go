@@ -10,6 +10,8 @@ const (
 	startMargin = 3
 	// If the first predictor cannot go nearlyFullStep, the problem is not an easy one, and both grow by startGrowth.
 	nearlyFullStep, startGrowth = 0.99, 30
+	// A far start has farStartGrowth times the usual X. Its S is the usual one, since an S that drifts stays in proportion to its start.
+	farStartGrowth = 10
 	// doubleDoubleStart is the margin in double-double, which sees only problems that are not easy.
 	doubleDoubleStart = 100
 )

@@ -231,7 +231,7 @@ func TestHandoverLosesABoundedShare(t *testing.T) {
 
 func TestTheRivalIsPlannedOnlyInALongRun(t *testing.T) {
 	for tolerance, want := range map[float64]engine.Reason{1e-3: engine.Accepted, 1e-12: engine.TooSlow} {
-		s, j := prepare(t, par.Serial(), triangles(30), 16)
+		s, j := prepare(t, par.Serial(), triangles(45), 16)
 		s.tol, j.gap = tolerance, tolerance
 		s.goal.Budget = func() float64 { return 1e-9 } // a rival that wins as soon as it is planned
 		expect(t, s.Run(j), want)
