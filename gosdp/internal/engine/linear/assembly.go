@@ -24,7 +24,7 @@ type assembly struct {
 	values                               []float64 // of the outers
 
 	free    []*Columns
-	moved   []movedEntry
+	moved   []movedColumn
 	copied  []copiedEntry
 	balance float64 // the ratio of the sizes of X and S, to which ρ is proportional
 	// regularised lists the entries that fill a zero on the diagonal of B.
@@ -53,12 +53,12 @@ type entry struct {
 	value    float64
 }
 
-// movedEntry is an entry of a dense column a that was moved from B to the border. With w for the column's
-// weight, the term w·aa' is the Schur complement in [[0, √w·a], [√w·a', -1]], so the entry changes with w.
-type movedEntry struct {
-	entry  int32
-	value  float64
-	weight *float64
+// movedColumn is a dense column a that was moved from B to the border. With w for its weight, the
+// term w·aa' is the Schur complement in [[0, √w·a], [√w·a', -1]], so its entries change with w.
+type movedColumn struct {
+	entries []int32
+	values  []float64 // a
+	weight  *float64
 }
 
 // assembler collects the parts of an assembly, which are then sorted by node.
@@ -144,12 +144,20 @@ func (a *assembler) addSchur(source Elements, moved [][]int32) [][]int32 {
 }
 
 func (a *assembler) addMoved(c *Columns, k int) {
+	count := 0
+	for _, j := range c.Members(k) {
+		rows, _ := c.Column(int(j))
+		count += len(rows) + 1
+	}
+	a.entries, a.entryNodes = slices.Grow(a.entries, count), slices.Grow(a.entryNodes, count)
 	for _, j := range c.Members(k) {
 		rows, values := c.Column(int(j))
+		column := movedColumn{make([]int32, len(rows)), values, &c.Weight[j]}
 		for l, p := range rows {
-			a.moved = append(a.moved, movedEntry{int32(len(a.entries)), values[l], &c.Weight[j]})
+			column.entries[l] = int32(len(a.entries))
 			a.addEntry(p, a.nextColumn, 0)
 		}
+		a.moved = append(a.moved, column)
 		a.addEntry(a.nextColumn, a.nextColumn, -1)
 		a.nextColumn++
 	}
@@ -237,8 +245,10 @@ func (a *assembler) sortByNode() {
 	a.entries = gather(a.entries, sorted)
 	renumbered := order.Inverse(sorted)
 	a.regularised = gather(renumbered, a.regularised)
-	for k := range a.moved {
-		a.moved[k].entry = renumbered[a.moved[k].entry]
+	for _, column := range a.moved {
+		for l, k := range column.entries {
+			column.entries[l] = renumbered[k]
+		}
 	}
 	for k := range a.copied {
 		a.copied[k].entry = renumbered[a.copied[k].entry]
@@ -256,8 +266,11 @@ func gather[T any](items []T, indices []int32) []T {
 // update brings the border to the cones' current iterate, and scales ρ and the regularisation in
 // proportion to B.
 func (a *assembly) update(balance float64) {
-	for _, e := range a.moved {
-		a.entries[e.entry].value = math.Sqrt(*e.weight) * e.value
+	for _, column := range a.moved {
+		root := math.Sqrt(*column.weight)
+		for l, k := range column.entries {
+			a.entries[k].value = root * column.values[l]
+		}
 	}
 	for _, e := range a.copied {
 		a.entries[e.entry].value = *e.value
