@@ -27,6 +27,7 @@ type Fit struct {
 	exponent  []float64 // the unknowns: those of the rows, then those of the axes
 	ofAxis    []int32   // the index in exponent of each axis
 	loose     Constants
+	work      [5][]float64 // the vectors of solve
 }
 
 type equation struct {
@@ -155,8 +156,11 @@ func (f *Fit) discountOutliers() (found bool) {
 
 // solve runs conjugate gradients on the normal equations, with their diagonal as preconditioner.
 func (f *Fit) solve(t *par.Team, steps int) {
-	n := len(f.exponent)
-	diagonal, residual := make([]float64, n), make([]float64, n)
+	for k := range f.work {
+		f.work[k] = slices.Grow(f.work[k][:0], len(f.exponent))[:len(f.exponent)]
+		clear(f.work[k])
+	}
+	diagonal, residual, scaled, direction, image := f.work[0], f.work[1], f.work[2], f.work[3], f.work[4]
 	for k := range f.equations {
 		e := &f.equations[k]
 		weight := float64(e.weight)
@@ -166,7 +170,6 @@ func (f *Fit) solve(t *par.Team, steps int) {
 		}
 		e.spread(residual, -weight*f.size(e))
 	}
-	scaled, direction, image := make([]float64, n), make([]float64, n), make([]float64, n)
 	steps = min(max(steps, smallWork/(len(f.equations)+1)), mostSteps)
 	before := math.Inf(1)
 	for ; steps > 0 && !t.Stopped(); steps-- {
@@ -180,11 +183,7 @@ func (f *Fit) solve(t *par.Team, steps int) {
 		}
 		energy := dense.Dot(residual, scaled)
 		dense.Combine(t, direction, 1, scaled, energy/before, direction)
-		clear(image)
-		for k := range f.equations {
-			e := &f.equations[k]
-			e.spread(image, float64(e.weight)*e.of(direction))
-		}
+		f.multiply(image, direction)
 		curvature := dense.Dot(direction, image)
 		if !(curvature > 0) {
 			return
@@ -192,6 +191,23 @@ func (f *Fit) solve(t *par.Team, steps int) {
 		dense.Axpy(energy/curvature, direction, f.exponent)
 		dense.Axpy(-energy/curvature, image, residual)
 		before = energy
+	}
+}
+
+// multiply sets out to the matrix of the normal equations times x. The equations of a row mostly follow one another,
+// so its sum stays in a register.
+func (f *Fit) multiply(out, x []float64) {
+	clear(out)
+	for rest := f.equations; len(rest) > 0; {
+		row, ofRow, sum := rest[0].row, x[rest[0].row], 0.0
+		for ; len(rest) > 0 && rest[0].row == row; rest = rest[1:] {
+			e := &rest[0]
+			value := float64(e.weight) * (ofRow + x[e.i] + x[e.j])
+			sum += value
+			out[e.i] += value
+			out[e.j] += value
+		}
+		out[row] += sum
 	}
 }
 

@@ -131,17 +131,19 @@ func (a *assembly) addElement(t *par.Team, node int, front sparse.Front, k int) 
 		arena := t.Scratch()
 		defer arena.Release(arena.Mark())
 		lo, hi, n, width := j.start[p], j.start[p+1], inverse.Rows, j.rows.Cols
-		chosen, solved := dense.Temp(t, hi-lo, n), dense.View(arena.Take(n*width), n, width)
+		chosen, rows := dense.Temp(t, hi-lo, n), j.rows.Sub(lo, 0, hi-lo, width)
 		for l, i := range j.index[lo:hi] {
 			copy(chosen.Row(l), inverse.Row(int(i)))
 		}
-		dense.MulT(t, 1, chosen, j.rows.Sub(lo, 0, hi-lo, width), 0, solved)
 		values := arena.Take(count - p)
 		if j.isEntrywise() {
-			product := dense.View(arena.Take(n*n), n, n)
-			dense.Mul(t, 1, solved, transposedV, 0, product)
+			rowsOfX, product := dense.Temp(t, hi-lo, n), dense.View(arena.Take(n*n), n, n)
+			dense.Mul(t, 1, rows, transposedV, 0, rowsOfX) // the few rows that A_p·X has
+			dense.MulT(t, 1, chosen, rowsOfX, 0, product)
 			j.innerFrom(p, values, product)
 		} else {
+			solved := dense.View(arena.Take(n*width), n, width)
+			dense.MulT(t, 1, chosen, rows, 0, solved)
 			for q := range values {
 				values[q] = j.inner(p+q, solved)
 			}

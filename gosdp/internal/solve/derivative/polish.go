@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gosdp/gosdp/internal/algebra/dense"
 	"gosdp/gosdp/internal/host/par"
 )
 
@@ -114,14 +115,17 @@ func polish(t *par.Team, p *point, c *Context) (*point, *factorisation) {
 		if factorisations++; factorisations > mostNewtonSteps || !(p.inaccuracy < hopeless) {
 			return nil, nil
 		}
-		v, _ := p.pruned(t, plainlyZero)
-		p = p.at(t, v, p.y)
+		if v, dropped := p.pruned(t, plainlyZero); dropped || !slices.EqualFunc(v, p.v, sameWidth) {
+			p = p.at(t, v, p.y)
+		}
 		if f = p.factorAbove(t, damping*p.inaccuracy, c); f == nil {
 			return nil, nil
 		}
 		p, flops = step(), flops+f.flops()
 	}
 }
+
+func sameWidth(a, b dense.Mat) bool { return a.Cols == b.Cols }
 
 // goal is the residual at which Newton's method ends. A large problem may settle for one near the caller's
 // tolerance: at once if the steps need conjugate gradients, and otherwise when they have become costly. Its S may have
