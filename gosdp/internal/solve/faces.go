@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/rewrite/prune"
 	"gosdp/gosdp/internal/verdict"
@@ -109,7 +110,7 @@ func (j *job) reduce(chain *prune.Faces) []*prune.Reduced {
 func (j *job) onFace(steps []*prune.Reduced) *job {
 	inner := *j
 	inner.problem, inner.extendedStart = steps[len(steps)-1].Problem, nil
-	inner.pattern = inner.problem.Fingerprint()
+	inner.pattern = inner.problem.Fingerprint(par.Serial())
 	if j.Start.Point != nil {
 		point := j.startPoint()
 		for _, step := range steps {

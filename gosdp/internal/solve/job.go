@@ -135,7 +135,7 @@ func newJob(p *model.Problem, settings Settings) (*job, error) {
 	}
 	j.cancelTimer = StopAfter(j.Stop, j.TimeLimit-j.seconds())
 	j.problem, j.noise = noise.Remove(j.team, p, j.Noise)
-	j.pattern = j.problem.Fingerprint()
+	j.pattern = j.problem.Fingerprint(j.team)
 	return j, nil
 }
 

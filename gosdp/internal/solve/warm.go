@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gosdp/gosdp/internal/engine"
+	"gosdp/gosdp/internal/host/par"
 	"gosdp/gosdp/internal/model"
 	"gosdp/gosdp/internal/plan"
 	"gosdp/gosdp/internal/rewrite/scale"
@@ -55,7 +56,7 @@ func (d *driver) runPattern(c *plan.Candidate) uint64 {
 	if len(chain) == 0 {
 		return d.pattern
 	}
-	return chain[len(chain)-1].Problem.Fingerprint()
+	return chain[len(chain)-1].Problem.Fingerprint(par.Serial())
 }
 
 // warm gives a solver the warm start, and reports whether it took it.

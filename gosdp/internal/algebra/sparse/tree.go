@@ -59,11 +59,15 @@ func (t *Tree) Place(s int, position int32) int {
 	if position < t.First[s+1] {
 		return max(int(position-t.First[s]), -1)
 	}
-	k, found := slices.BinarySearch(t.Separator(s), position)
-	if found {
-		return int(t.First[s+1]-t.First[s]) + k
+	// A bisection without branches: whether a step goes left or right cannot be predicted.
+	separator, k := t.Separator(s), 0
+	for length := len(separator); length > 1; length -= length / 2 {
+		k += length / 2 & int((separator[k+length/2-1]-position)>>31)
 	}
-	return -1
+	if len(separator) == 0 || separator[k] != position {
+		return -1
+	}
+	return int(t.First[s+1]-t.First[s]) + k
 }
 
 // Stored is the number of entries in all panels.

@@ -92,7 +92,11 @@ func (s *Sparse) AddMul(out []float64, first int, v []float64, width int) {
 func (s *Sparse) mul(out []float64, first int, v []float64, width int, add bool) {
 	start := s.Start[first : first+len(out)/width+1]
 	index, value, v := s.Index, s.Value, v[:s.Cols*width]
-	if simd.Set == simd.Portable || start[0] == start[len(start)-1] {
+	isEmpty := start[0] == start[len(start)-1]
+	if isEmpty && add {
+		return
+	}
+	if isEmpty || simd.Set == simd.Portable {
 		gatherGo(out, start, index, value, v, width, add)
 		return
 	}

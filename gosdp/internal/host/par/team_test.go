@@ -20,6 +20,26 @@ func TestForVisitsEachIndexOnceAndAllocatesNothing(t *testing.T) {
 	}
 }
 
+// Loops of all lengths follow each other at once, so that a worker often comes late to one and finds the next.
+func TestSharesCoverEveryLengthOnAnyTeam(t *testing.T) {
+	for threads := 2; threads <= 5; threads++ {
+		team := New(threads, new(atomic.Bool))
+		for n := range 300 {
+			visits, tasks := make([]int, n), make([]Range, n)
+			for i := range tasks {
+				tasks[i] = Range{i, i + 1}
+			}
+			visit := func(visits []int, _ *Team, i int) { visits[i]++ }
+			For(team, n, visits, visit)
+			Up(team, Schedule{Tasks: tasks}, visits, visit)
+			if wrong := slices.IndexFunc(visits, func(count int) bool { return count != 2 }); wrong >= 0 {
+				t.Fatalf("%d threads visited index %d of %d %d times in two loops", threads, wrong, n, visits[wrong])
+			}
+		}
+		team.Close()
+	}
+}
+
 func TestAPanicReachesTheCaller(t *testing.T) {
 	team := New(3, new(atomic.Bool))
 	defer team.Close()

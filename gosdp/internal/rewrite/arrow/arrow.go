@@ -81,7 +81,7 @@ func newCompression(t *par.Team, b *model.Block) *compression {
 
 func (c *compression) compressed() model.Block {
 	hubs := int32(len(c.hubs))
-	var entries []model.Entry
+	entries := make([]model.Entry, 0, len(c.columns)*(c.basis.Cols+1)) // twice those of R, which is triangular
 	for _, list := range [][]model.Entry{c.block.C, c.block.A} {
 		for _, e := range list {
 			switch {
@@ -98,10 +98,12 @@ func (c *compression) compressed() model.Block {
 	}
 	for k, column := range c.columns {
 		for i, value := range c.coordinates.Row(k) {
-			entries = append(entries, model.Entry{Constraint: column.constraint, Row: column.hub, Col: hubs + int32(i), Value: value})
+			if value != 0 {
+				entries = append(entries, model.Entry{Constraint: column.constraint, Row: column.hub, Col: hubs + int32(i), Value: value})
+			}
 		}
 	}
-	entries = model.Canonical(entries)
+	entries = model.SortEntries(entries)
 	costs := 0
 	for costs < len(entries) && entries[costs].Constraint == model.Objective {
 		costs++

@@ -27,6 +27,11 @@ func findShape(b *model.Block) *shape {
 	if b.Cone != model.PSD || b.Size < leastOrder || b.Hermitian || b.LogDet > 0 || len(b.RankOnes) > 0 {
 		return nil
 	}
+	for part := range b.Parts() { // each hub has a row, and each leaf an entry on the diagonal
+		if len(part.Entries) > (mostHubs(b)+1)*b.Size {
+			return nil
+		}
+	}
 	s := &shape{block: b, isLeaf: slices.Repeat([]bool{true}, b.Size), place: make([]int32, b.Size)}
 	if !s.markHubs() || !s.matchDiagonals() {
 		return nil
@@ -45,6 +50,8 @@ func findShape(b *model.Block) *shape {
 	}
 	return s
 }
+
+func mostHubs(b *model.Block) int { return min(mostColumns, b.Size/leastShrinkage) }
 
 // markHubs makes a hub of one end of each entry off the diagonal: the end that has more of them.
 // It reports false as soon as there are too many hubs, which ends the search early in most blocks.
@@ -66,7 +73,7 @@ func (s *shape) markHubs() bool {
 			} else {
 				s.isLeaf[e.Col] = false
 			}
-			if hubs++; hubs > min(mostColumns, b.Size/leastShrinkage) {
+			if hubs++; hubs > mostHubs(b) {
 				return false
 			}
 		}
