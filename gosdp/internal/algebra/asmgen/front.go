@@ -96,11 +96,11 @@ func (w *writer) addScattered() {
 // because the processor's own prefetching stops at the end of each page.
 const prefetchDistance = 4096
 
-// firstVector loads into V1 the vector of row R8 that holds the first entry right of the diagonal, with
+// firstVector loads into V1 the vector of row R8 that holds the entry skip places right of the diagonal, with
 // zeros in the lanes before that entry. It leaves the vector's first column in CX. SI points to where
 // the row's column 0 would be.
-func (w *writer) firstVector() {
-	w.op("LEAQ 1(R8), CX; MOVQ CX, AX; ANDQ $%d, CX; SUBQ CX, AX; NEGQ AX", -w.lanes)
+func (w *writer) firstVector(skip int) {
+	w.op("LEAQ %d(R8), CX; MOVQ CX, AX; ANDQ $%d, CX; SUBQ CX, AX; NEGQ AX", skip, -w.lanes)
 	w.op("VMOVUPD (R11)(AX*8), V1; VANDPD (SI)(CX*8), V1, V1")
 }
 
@@ -110,7 +110,7 @@ func (w *writer) forwardRows() {
 	w.begin("forwardRows", "rows, cols int, r, x *float64", "")
 	w.op(loadOne + "; LEAQ window<>+128(SB), R11; MOVQ @rows, R9; MOVQ @cols, R10; MOVQ @r, SI; MOVQ @x, DI; XORQ R8, R8")
 	w.op("row:; VDIVSD (SI)(R8*8), X14, X0; VMULSD (DI)(R8*8), X0, X0; VBROADCASTSD X0, V0")
-	w.firstVector()
+	w.firstVector(1)
 	w.op("vector:; VFNMADD213PD (DI)(CX*8), V0, V1; VMOVUPD V1, (DI)(CX*8); PREFETCHT0 %d(SI)(CX*8)", prefetchDistance)
 	w.op("ADDQ $%d, CX; CMPQ CX, R10; JGE next; VMOVUPD (SI)(CX*8), V1; JMP vector", w.lanes)
 	w.op("next:; INCQ R8; MOVQ R10, AX; SUBQ R8, AX; LEAQ (SI)(AX*8), SI; CMPQ R8, R9; JLT row")
@@ -121,18 +121,21 @@ func (w *writer) forwardRows() {
 	w.ret()
 }
 
-// backwardRows reads each row from its end, so that the newest unknowns are needed last.
+// backwardRows reads each row from its end, so that the newest unknowns are needed last. The very newest stays in X4, and is
+// stored only after the next row has loaded its vectors. So the slow sum over the lanes of one row overlaps with that of the next.
 func (w *writer) backwardRows() {
 	w.begin("backwardRows", "rows, cols int, last, x *float64", "")
 	w.op(loadOne + "; LEAQ window<>+128(SB), R11; MOVQ @rows, R8; DECQ R8; MOVQ @cols, R10; MOVQ @x, DI")
 	w.op("MOVQ @last, SI; MOVQ R8, AX; SHLQ $3, AX; SUBQ AX, SI; LEAQ -1(R10), R9; ANDQ $%d, R9", -w.lanes)
+	w.op("VMOVSD 8(DI)(R8*8), X4; CMPQ R10, @rows; JNE row")
+	w.op("VDIVSD (SI)(R8*8), X14, X2; VMULSD (DI)(R8*8), X2, X4; JMP next") // the last row of a triangle has only its pivot
 	w.op("row:; VDIVSD (SI)(R8*8), X14, X2; VXORPD V0, V0, V0; MOVQ R9, BX")
-	w.firstVector()
+	w.firstVector(2)
 	w.op("vector:; PREFETCHT0 %d(SI)(BX*8); CMPQ BX, CX; JLE first", -prefetchDistance)
 	w.op("VMOVUPD (SI)(BX*8), V3; VFMADD231PD (DI)(BX*8), V3, V0; SUBQ $%d, BX; JMP vector", w.lanes)
-	w.op("first:; VFMADD231PD (DI)(CX*8), V1, V0")
+	w.op("first:; VFMADD231PD (DI)(CX*8), V1, V0; VMOVSD X4, 8(DI)(R8*8)")
 	w.sumLanes(0)
-	w.op("VMOVSD (DI)(R8*8), X3; VSUBSD X0, X3, X3; VMULSD X2, X3, X3; VMOVSD X3, (DI)(R8*8)")
-	w.op("MOVQ R8, AX; SUBQ R10, AX; LEAQ (SI)(AX*8), SI; DECQ R8; JGE row")
+	w.op("VMOVSD (DI)(R8*8), X3; VSUBSD X0, X3, X3; VFNMADD231SD 8(SI)(R8*8), X4, X3; VMULSD X2, X3, X4")
+	w.op("next:; MOVQ R8, AX; SUBQ R10, AX; LEAQ (SI)(AX*8), SI; DECQ R8; JGE row; VMOVSD X4, (DI)")
 	w.ret()
 }
