@@ -436,3 +436,16 @@ def test_damaged_files_are_read_or_refused():
             assert re.match(r"line \d+: |the file is empty", str(error))
             refused += 1
     assert 200 < refused < 400
+
+
+@pytest.mark.parametrize(
+    ("slope", "status", "meaning"),
+    [(1, "dual_infeasible", "no feasible point"), (-1, "primal_infeasible", "is unbounded")],
+)
+def test_a_certificate_on_the_dual_side_is_explained_for_the_file(slope, status, meaning):
+    # Minimise x subject to slope·x - 2 ≥ 0 and 1 - x ≥ 0.
+    text = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nCON\n2 1\nL+ 2\nOBJACOORD\n1\n0 1\n"
+    text += f"ACOORD\n2\n0 0 {slope}\n1 0 -1\nBCOORD\n2\n0 -2\n1 1\n"
+    result = gosdp.read_cbf(io.StringIO(text)).solve()
+    assert result.status == status
+    assert meaning in result.message.partition("The file was read as the dual side")[2]

@@ -180,3 +180,10 @@ def test_the_cores_to_share_follow_a_containers_quota(files, tmp_path, monkeypat
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
     assert usable_cores(tmp_path) == 3
+
+
+def test_only_a_callback_of_the_user_is_a_phase():
+    problem = gosdp.Problem([gosdp.PSD(np.diag([1.0, 2.0]), [np.eye(2)])], [1.0])
+    (plain,) = gosdp.solve_many([problem])
+    (watched,) = gosdp.solve_many([problem], callback=lambda iteration: False)
+    assert watched.timings.keys() - plain.timings.keys() == {"callback"}

@@ -31,6 +31,12 @@ from ._result.monitor import Monitor
 from ._result.progress import Progress
 from ._result.start import start_from
 
+_AS_DUAL = " The file was read as the dual side, with its variables as y. So"
+_MEANING_FOR_FILE = {
+    "dual_infeasible": f"{_AS_DUAL} it has no feasible point.",
+    "primal_infeasible": f"{_AS_DUAL} its objective is unbounded, if it has a feasible point.",
+}
+
 
 class Problem(Tabulated, Versioned):
     """Minimise (or maximise) C•X subject to A_p•X = b_p, where X is a list of blocks.
@@ -171,6 +177,8 @@ class Problem(Tabulated, Versioned):
             answer = run(
                 tasks.solve, data, options, earlier, quick=quick, listener=listener, watcher=line
             )
+        if data.is_dual_of_file:
+            answer.fields["message"] += _MEANING_FOR_FILE.get(answer.fields["status"], "")
         result = Result(answer, data)
         monitor.end(result)
         return result

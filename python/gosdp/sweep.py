@@ -1,7 +1,6 @@
 """Solves many problems at once, on this machine or on a cluster."""
 
 import os
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable
@@ -13,7 +12,8 @@ from typing import Any
 from ._native.cores import usable_cores
 from ._native.options import check_options
 from ._problem import Problem, read_sdpa
-from ._result import Iteration, Result
+from ._result import Result
+from ._result.monitor import Stopper
 from ._result.start import check_start
 
 __all__ = ["solve_many"]
@@ -63,9 +63,8 @@ def solve_many(
         at_once, options["threads"] = _share_cores(executor, len(sources), options.get("threads"))
         if isinstance(executor, futures.ThreadPoolExecutor):
             # Ctrl-C reaches only this thread, so the solves on the others stop by their callback.
-            abandoned = threading.Event()
-            cleanup.callback(abandoned.set)
-            options["callback"] = _stopping(options.get("callback"), abandoned)
+            options["callback"] = stopper = Stopper(options.get("callback"))
+            cleanup.callback(stopper.set)
         if progress and not callable(progress):
             progress = cleanup.enter_context(closing(_RunningCount(len(sources))))
         jobs = zip(sources, starts, strict=True)
@@ -97,12 +96,6 @@ def _share_cores(executor: Any, count: int, threads: int | None) -> tuple[int, i
     workers = getattr(executor, "_max_workers", cores)  # which has no public name
     at_once = max(1, min(workers, count, cores // int(threads or 1)))
     return at_once, threads or cores // at_once
-
-
-def _stopping(
-    callback: Callable[[Iteration], object] | None, abandoned: threading.Event
-) -> Callable[[Iteration], object]:
-    return lambda iteration: abandoned.is_set() or callback is not None and callback(iteration)
 
 
 def _solve(source: _Source, start: Result | None, options: dict[str, Any]) -> Result:

@@ -113,7 +113,9 @@ def _on_dual_side(model: Model) -> ProblemData:
     sign = -1.0 if maximize else 1.0
     value = value * np.where(row == OUTSIDE, 1.0, np.where(col == OUTSIDE, -sign, sign))
     dual = Model(constraints.dual(), variables.dual(), col, row, value, not maximize)
-    return _with_slacks(dual, sign)
+    data = _with_slacks(dual, sign)
+    data.is_dual_of_file = True
+    return data
 
 
 class _Shape(NamedTuple):

@@ -24,6 +24,7 @@ class ProblemData:
     struct: abi.CProblem
     b: NDArray[np.float64]
     senses: Senses | None = None  # None if all constraints are equalities
+    is_dual_of_file = False  # a reader has stated the dual of the file's problem
     _table: NDArray[np.void]  # a gosdp_block for each block
     _blocks: tuple[Block, ...] | None
     _file: abi.Handle

@@ -1,5 +1,6 @@
 """Hands the iterations of a running solve to the progress line, the log and the user's callback."""
 
+import threading
 import time
 from collections.abc import Callable
 
@@ -8,6 +9,17 @@ from .._native.threaded import Listener
 from .log import Log
 from .progress import Progress
 from .result import Iteration, Result
+
+
+class Stopper(threading.Event):
+    """A callback that stops a solve once it is set. It wraps the user's own, if there is one."""
+
+    def __init__(self, callback: Callable[[Iteration], object] | None) -> None:
+        super().__init__()
+        self.callback = callback
+
+    def __call__(self, iteration: Iteration) -> object:
+        return self.is_set() or self.callback is not None and self.callback(iteration)
 
 
 class Monitor:
@@ -44,13 +56,15 @@ class Monitor:
         The library charges all the time that its reports take to the phase "callback". Only the
         user's own function belongs there.
         """
-        timings = result.timings
+        timings, callback = result.timings, self._callback
+        if isinstance(callback, Stopper):
+            callback = callback.callback
         if "callback" in timings and self._log:
             reporting = timings.pop("callback")
-            if self._callback is not None:
+            if callback is not None:
                 timings["callback"] = min(self._callback_seconds, reporting)
             timings["printing"] = reporting - timings.get("callback", 0)
-        elif self._callback is None:  # so the phases are the same with and without a progress line
+        elif callback is None:  # so the phases are the same with and without a progress line
             timings["interface"] += timings.pop("callback", 0)
         if self._log:
             self._log.end(result)
