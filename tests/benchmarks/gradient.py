@@ -1,6 +1,6 @@
 """The cost of the gradient of a loss on a max-cut solution, in solves.
 
-    python -m tests.benchmarks.gradient [--order 5000] [--check] [GRAPH...]
+    python -m tests.benchmarks.gradient [--order 5000] [--seed 0] [--check] [GRAPH...]
 
 The loss is a random weighted sum of X over the edges, and its gradient is taken on the edges. With
 --check it is compared, along one direction, with central differences of accurate solves.
@@ -50,8 +50,8 @@ def on_edges(n: int, edges: Edges, values: Any) -> Any:
     return upper + upper.T
 
 
-def measure(name: str, n: int, threads: int | None, check: bool) -> str:
-    rng, (make, has_signs) = np.random.default_rng(0), GRAPHS[name]
+def measure(name: str, n: int, seed: int, threads: int | None, check: bool) -> str:
+    rng, (make, has_signs) = np.random.default_rng(seed), GRAPHS[name]
     pairs = np.unique(np.sort(make(n, rng), axis=0), axis=1)
     edges = tuple(pairs[:, pairs[0] != pairs[1]])
     count = len(edges[0])
@@ -80,11 +80,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("graphs", nargs="*", default=list(GRAPHS))
     parser.add_argument("--order", type=int, default=5000)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--threads", type=int)
     parser.add_argument("--check", action="store_true")
     given = parser.parse_args()
     for name in given.graphs:
-        print(measure(name, given.order, given.threads, given.check), flush=True)
+        print(measure(name, given.order, given.seed, given.threads, given.check), flush=True)
 
 
 if __name__ == "__main__":
