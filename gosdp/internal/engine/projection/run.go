@@ -142,7 +142,9 @@ func (s *solver) adapt() bool {
 	sigma = min(max(sigma, s.firstSigma/penaltyRange), s.firstSigma*penaltyRange)
 	rescaled := false
 	isDue := float64(s.iteration) >= rescaleGrowth*float64(s.lastRescale)
-	if isDue && s.work-s.workAtRescale >= rescaleWork*s.cost.rescaleTime {
+	// An iterate that diverges along a ray has to settle on it, and each change of units would turn that ray.
+	isOnRay := s.nextRayOffer > s.iteration
+	if isDue && !isOnRay && s.work-s.workAtRescale >= rescaleWork*s.cost.rescaleTime {
 		s.lastRescale, s.workAtRescale = s.iteration, s.work
 		c := s.balance.changeOfUnits(s.splitting)
 		rescaled = c != nil && s.rescale(c)
