@@ -7,6 +7,7 @@ import numpy as np
 import gosdp
 
 KINDS = ["solvable", "zero", "vanishing", "feasibility", "infeasible", "unbounded"]
+STATUSES = {"infeasible": "primal_infeasible", "unbounded": "dual_infeasible"}  # others: optimal
 TRIPLES = (gosdp.Exponential, gosdp.Power)
 ALPHA = np.array([0.2, 0.7])
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from tests.random_programs import KINDS, in_other_units, random_program, with_idle_bounds
+from tests.random_programs import KINDS, STATUSES, in_other_units, random_program, with_idle_bounds
 
-STATUSES = {"infeasible": "primal_infeasible", "unbounded": "dual_infeasible"}
 METHODS = ["auto", "dense", "conversion", "completion"]
 
 

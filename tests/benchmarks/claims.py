@@ -14,12 +14,11 @@ from collections import Counter
 import clarabel
 import numpy as np
 import scipy.sparse as sp
-from tests.random_programs import KINDS, in_other_units, random_program, with_idle_bounds
+from tests.random_programs import KINDS, STATUSES, in_other_units, random_program, with_idle_bounds
 
 from .reports import row, table
 from .second_order import conic_form
 
-STATUSES = {"infeasible": "primal_infeasible", "unbounded": "dual_infeasible"}
 # Clarabel gets the dual problem, which has the form that it takes.
 OF_CLARABEL = {
     "Solved": "optimal",

@@ -21,7 +21,7 @@ import gosdp
 import gosdp.cvxpy
 
 from . import instances
-from .reports import figure, row, table
+from .reports import each_file, figure, row, table
 
 
 def fastest(run):
@@ -164,9 +164,8 @@ def main():
     arguments, rng = parser.parse_args(), np.random.default_rng(0)
     table("Problem", "gosdp", "Rival", "Speed-up", "Difference")
     if arguments.task == "precision":
-        for instance in instances.expand(arguments.files):
-            with instances.as_file(instance) as path:
-                precision(instances.title(instance), path)
+        for title, path in each_file(instances.expand(arguments.files)):
+            precision(title, path)
     elif arguments.task == "entropy":
         for build, orders in (key_rate, (4, 16, 48)), (nearest_banded_state, (8, 16, 32)):
             for n in orders:

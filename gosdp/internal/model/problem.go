@@ -153,6 +153,15 @@ func (p *Problem) MostRowsInOneMatrix() (most int) {
 	return most
 }
 
+// LongestMatrix returns the most entries that C or one A_p has in the block. Its pattern has at least as many.
+func (b *Block) LongestMatrix() int {
+	longest := len(b.C)
+	for part := range b.Parts() {
+		longest = max(longest, len(part.Entries))
+	}
+	return longest
+}
+
 // CountParts returns the number of constraints that touch the block.
 func (b *Block) CountParts() (count int) {
 	for range b.Parts() {

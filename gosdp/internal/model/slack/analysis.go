@@ -32,7 +32,7 @@ func chooseTree(t *par.Team, b *model.Block, given *sparse.Tree) *sparse.Tree {
 		const rowsPerTerm = 8
 		// A pattern that covers a quarter of the triangle fills in almost wholly.
 		quarter := b.Size * b.Size / 8
-		if b.Size <= smallOrder || b.Size < rowsPerTerm*longTerms || longestMatrix(b) > quarter {
+		if b.Size <= smallOrder || b.Size < rowsPerTerm*longTerms || b.LongestMatrix() > quarter {
 			return sparse.Dense(sparse.Natural(b.Size))
 		}
 		graph := short.Graph(true)
@@ -56,15 +56,6 @@ func chooseTree(t *par.Team, b *model.Block, given *sparse.Tree) *sparse.Tree {
 		return sparse.Dense(sparse.Natural(b.Size))
 	}
 	return tree
-}
-
-// longestMatrix is the most entries that C or one A_p has in a block. The pattern has at least as many.
-func longestMatrix(b *model.Block) int {
-	longest := len(b.C)
-	for part := range b.Parts() {
-		longest = max(longest, len(part.Entries))
-	}
-	return longest
 }
 
 // orderAndAnalyse returns the symbolic factorisation of a graph, or nil if the factor is too large or

@@ -27,10 +27,8 @@ func findShape(b *model.Block) *shape {
 	if b.Cone != model.PSD || b.Size < leastOrder || b.Hermitian || b.LogDet > 0 || len(b.RankOnes) > 0 {
 		return nil
 	}
-	for part := range b.Parts() { // each hub has a row, and each leaf an entry on the diagonal
-		if len(part.Entries) > (mostHubs(b)+1)*b.Size {
-			return nil
-		}
+	if b.LongestMatrix() > (mostHubs(b)+1)*b.Size { // each hub has a row, and each leaf an entry on the diagonal
+		return nil
 	}
 	s := &shape{block: b, isLeaf: slices.Repeat([]bool{true}, b.Size), place: make([]int32, b.Size)}
 	if !s.markHubs() || !s.matchDiagonals() {
